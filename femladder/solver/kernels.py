@@ -8,7 +8,8 @@ import jax.numpy as jnp
 from jax import lax
 
 from femladder._arrays import Array
-from femladder.fem.assembly import assemble_system
+from femladder.fem import elimination
+from femladder.fem.assembly import Vector, assemble_system
 from femladder.fem.estimate import Assessment, assess
 from femladder.fem.fusion import one_kernel
 from femladder.fem.newton import Controls, Outcome, iterate
@@ -51,3 +52,10 @@ def eigenpairs(size: int, hessian: Triangle, nodes: Array, rounding: Array, indi
         return lax.map(partial(eigenpair, assemble_system(hessian, size), hessian, nodes, rounding), indices)
 
     return one_kernel(run, hessian[0][0].size)(hessian, nodes, rounding, jnp.asarray(indices))
+
+
+def eigenvalues_below(size: int, hessian: Triangle, nodes: Array, rounding: Array, value: Array) -> Array:
+    """How many eigenvalues lie below `value`, from one elimination."""
+    system, widths = assemble_system(hessian, size), nodes[1:] - nodes[:-1]
+    no_load = Vector(jnp.zeros((size, len(widths))), jnp.zeros(len(system.border)))
+    return elimination.solve(system.shifted(-value, widths), [no_load], widths, rounding)[1]

@@ -17,7 +17,7 @@ from femladder.fem.implicit import eigenvalue_of
 from femladder.fem.pointwise import Triangle
 from femladder.fem.spectrum import Eigenpair
 from femladder.solver.compiled import call
-from femladder.solver.kernels import eigenpairs
+from femladder.solver.kernels import eigenpairs, eigenvalues_below
 
 _MOST = 1000
 
@@ -37,6 +37,10 @@ class SecondVariation(NamedTuple):
         if not is_traced(arguments):
             return call(eigenpairs, size, *arguments)
         return one_at_a_time(partial(eigenpairs, size))(*jax.lax.stop_gradient(arguments))
+
+    def count_below(self, value: float, nodes: Array) -> int:
+        size = len(self.lowest_mode.field)
+        return int(call(eigenvalues_below, size, self.hessian, nodes, self.rounding, value))
 
     def eigenvalues(self, count: int, nodes: Array) -> Array:
         _check("count", count, 1)

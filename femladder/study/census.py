@@ -75,12 +75,12 @@ def equilibria(model: Model, *, loading: Loading | None = None) -> Census:
 
 def _polish(seeds: Seeds, found: Collection) -> str:
     """Turn each seed into a state. Returns the reason, if any, to think that one is missing."""
-    lost = sum(not found.add_seed(shape) for shape in seeds.shapes)
+    lost = sum(not found.add_seed(seed) for seed in seeds.found)
     if not seeds.exhaustive:
         return seeds.reason
     if lost:
         return (
-            f"{lost} of the {len(seeds.shapes)} equilibria that were traced are too nearly neutral, "
+            f"{lost} of the {len(seeds.found)} equilibria that were traced are too nearly neutral, "
             "or too close to another, for the finite elements to settle on them"
         )
     return ""
@@ -90,8 +90,7 @@ def _parity_fault(found: Collection) -> str:
     """Up to whole turns the profiles form a circle, so by Morse theory Σ(−1)^index is 0."""
     if not found.wraps:
         return ""
-    signs = [(-1) ** state.morse_index for state in found.states if state.stability != "marginal"]
-    total, unknown = sum(signs), len(found.states) - len(signs)
-    if abs(total) <= unknown and (total + unknown) % 2 == 0:
+    total = sum((-1) ** state.morse_index for state in found.states)
+    if not total:
         return ""
     return f"Σ(−1)^(Morse index) is {total}, not 0, so a state is missing or a bifurcation is at hand"

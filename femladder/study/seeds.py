@@ -6,49 +6,53 @@ import numpy as np
 
 from femladder.model.loading import is_loaded
 from femladder.solver.task import Task
-from femladder.theory.phase_plane import Shape, trajectories
+from femladder.study.polish import Seed
+from femladder.theory.phase_plane import trajectories
 from femladder.theory.reduction import NotReducible, ReducedForm, reduced_form
 
-# Of a disturbance along the ladder; 2√|ε|·L at û = 1. Beyond, the solver cannot hold kinks in place.
-_MOST_E_FOLDINGS = 80
-_MOST_SEEDS = 3000
+# The work grows as the square of the length, and past these only the minima are worth the wait.
+_MOST_REDUCED_LENGTH = 40  # √|ε|·L
+_MOST_E_FOLDINGS = 2500  # more than any unloaded ladder within that and the limits on input
+_MOST_SEEDS = 4000
 _CONTINUUM = "the energy does not depend on θ, so the equilibria form a continuum"
+_TOO_LONG = "the ladder is too long for a full search, so only minima were sought"
 
 
 class Seeds(NamedTuple):
-    shapes: list[Shape]
+    found: list[Seed]
     reason: str  # why they are exhaustive, or why not
     exhaustive: bool = False
 
 
 def seeds_of(task: Task, periodic: bool) -> Seeds:
     try:
-        seeds = _from_phase_plane(reduced_form(task.model, task.loading))
+        seeds = _from_phase_plane(task, reduced_form(task.model, task.loading))
     except NotReducible:
         seeds = _from_shooting(task, periodic)
     if is_loaded(task.loading):
         along = np.linspace(0, task.birod.length, 129)
-        seeds = seeds._replace(shapes=[s for s in seeds.shapes if abs(s(along)).max() < np.pi + 1e-3])
-    if len(seeds.shapes) > _MOST_SEEDS:
+        seeds = seeds._replace(found=[s for s in seeds.found if abs(s.theta(along)).max() < np.pi + 1e-3])
+    if len(seeds.found) > _MOST_SEEDS:
         return Seeds([], f"there are over {_MOST_SEEDS} equilibria, so only minima were sought")
     return seeds
 
 
-def _from_phase_plane(form: ReducedForm) -> Seeds:
+def _from_phase_plane(task: Task, form: ReducedForm) -> Seeds:
     if form.potential.is_flat:
         return Seeds([], _CONTINUUM)
-    if form.rate * form.length > _MOST_E_FOLDINGS:
-        return Seeds(
-            [], "the ladder is too long for its equilibria to be told apart, so only minima were sought"
-        )
-    shapes, resolved = trajectories(form)
+    if task.scales.reduced_length > _MOST_REDUCED_LENGTH or form.rate * form.length > _MOST_E_FOLDINGS:
+        return Seeds([], _TOO_LONG)
+    traced, resolved = trajectories(form)
+    seeds = [Seed(*trajectory) for trajectory in traced]
     if not resolved:
-        return Seeds(shapes, "the ladder is within rounding of a bifurcation")
-    return Seeds(shapes, "every orbit of the phase plane was searched", exhaustive=True)
+        return Seeds(seeds, "the ladder is within rounding of a bifurcation")
+    return Seeds(seeds, "every orbit of the phase plane was searched", exhaustive=True)
 
 
 def _from_shooting(task: Task, periodic: bool) -> Seeds:
     from femladder.study.shooting import shoot
 
     shapes, doubt = shoot(task, periodic)
-    return Seeds(shapes, doubt or "shooting resolved every starting angle", exhaustive=not doubt)
+    return Seeds(
+        list(map(Seed, shapes)), doubt or "shooting resolved every starting angle", exhaustive=not doubt
+    )

@@ -97,15 +97,20 @@ class Descent(NamedTuple):
         ratio = distance / self.scale
         return np.where(self.clearance > 0, np.arcsinh(ratio), np.arccosh(np.maximum(ratio, 1)))
 
-    def times(self, distance: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The time down to `distance`, and the time from there to the bottom."""
-        middle, last = self.parameter(distance), self.parameter(self.arcs.width)
+    def times(self, distance: np.ndarray, kinetic: float) -> tuple[np.ndarray, np.ndarray]:
+        """The time down to `distance`, where the kinetic energy is `kinetic`, and on to the bottom."""
+        last = self.parameter(self.arcs.width)
+        # Just past a turning point, the difference of the two distances is mostly rounding.
+        step = np.maximum(distance - self.scale, ROUNDING * self.scale)
+        step *= np.minimum(kinetic / self.arcs.from_top.change(self.scale, step), 1e6)
+        turned = np.minimum(2 * np.arcsinh(np.sqrt(step / (2 * self.scale))), last)
+        middle = np.where(self.clearance > 0, self.parameter(distance), turned)
         weights = np.tile(_gauss_rule()[1], _PANELS)
         return self._sample(0, middle, _PANELS)[2] @ weights, self._sample(middle, last, _PANELS)[2] @ weights
 
     def table(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Time, distance and speed at points down the whole arc, close enough to interpolate."""
-        distance, speed, pace = self._sample(0, self.parameter(self.arcs.width), 5 * _PANELS)
+        distance, speed, pace = self._sample(0, self.parameter(self.arcs.width), 8 * _PANELS)
         _, weights, running = _gauss_rule()
         panels = pace.reshape(*pace.shape[:2], -1, _POINTS)
         totals = panels @ weights

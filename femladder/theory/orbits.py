@@ -17,6 +17,10 @@ import numpy as np
 from femladder.theory.arcs import Arcs, Descent, Expansion
 from femladder.theory.potential import ROUNDING, Potential
 
+# Past this logit an orbit changes only in how long it lingers at a maximum, and that is linear in the logit.
+_NEAREST = 120.0
+_QUADRATURE_ERROR = 1e-12
+
 
 class Knots(NamedTuple):
     """The extrema and shoulders of V over two periods, so that any well is one slice."""
@@ -75,35 +79,49 @@ class Family:
     def times(self, logit: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The time of each orbit's leg, and the times along it of its stations, as (station, orbit)."""
         descent, ends = self._descent(logit)
-        upper, lower = descent.times(ends)
+        upper, lower = descent.times(ends, float(self.kinetic))
+        lingering = self._lingering(logit)
+        # With no kinetic energy at the ends, a station is the turning point itself.
+        upper, lower = (upper + lingering, lower) if self.kinetic else (upper, lower + lingering)
         finish = np.cumsum(upper + lower, axis=0)
-        return finish[-1], (finish - np.where(self._falls[:, None], lower, upper))[self.stations]
+        return finish[-1], (finish - np.where(self.falls[:, None], lower, upper))[self.stations]
 
     def legs(self, logit: np.ndarray) -> list[Leg]:
         descent, ends = self._descent(logit)
-        whole, falls = np.add(*descent.times(ends))[..., None], self._falls[:, None, None]
+        whole = np.add(*descent.times(ends, float(self.kinetic)))[..., None]
+        falls, lingering = self.falls[:, None, None], self._lingering(logit)[..., None]
         time, distance, speed = (np.where(falls, part, part[..., ::-1]) for part in descent.table())
+        time, whole = time + lingering, whole + lingering
         time = np.cumsum(whole, axis=0) + np.where(falls, time - whole, -time)
         theta = self.knots.angles[self._tops, None, None] + np.where(falls, distance, -distance)
         return [Leg(*(part[:, k].ravel() for part in (time, theta, speed))) for k in range(len(logit))]
 
     @cached_property
-    def _falls(self) -> np.ndarray:
+    def rounding(self) -> float:
+        """The share of a time that may be wrong. It grows as two distinct edges draw together."""
+        gaps = np.subtract.outer(self.knots.heights, self.knots.heights)
+        gaps = gaps[gaps > 0]
+        nearest = min(gaps.min(initial=np.inf), abs(gaps - float(self.kinetic)).min(initial=np.inf))
+        return _QUADRATURE_ERROR + self.potential.noise / max(nearest, self.potential.noise, 1e-300)
+
+    @cached_property
+    def falls(self) -> np.ndarray:
+        """Whether V falls from left to right along each arc."""
         angles = self.knots.angles
         return self.potential((angles[:-1] + angles[1:]) / 2, 1) < 0
 
     @cached_property
     def _tops(self) -> np.ndarray:
-        return np.arange(len(self._falls)) + ~self._falls
+        return np.arange(len(self.falls)) + ~self.falls
 
     @cached_property
     def _bottoms(self) -> np.ndarray:
-        return np.arange(len(self._falls)) + self._falls
+        return np.arange(len(self.falls)) + self.falls
 
     @cached_property
     def _arcs(self) -> Arcs:
         angles, _, is_maximum, is_minimum = self.knots
-        downhill = np.where(self._falls, 1, -1)
+        downhill = np.where(self.falls, 1, -1)
         from_top, from_bottom = (
             Expansion.of(self.potential, angles[k], direction, is_maximum[k], is_minimum[k])
             for k, direction in ((self._tops, downhill), (self._bottoms, -downhill))
@@ -117,9 +135,16 @@ class Family:
         gaps = [[[edge + extra - h for h in heights] for extra in (0, self.kinetic)] for edge in self.band]
         return np.array(gaps, dtype=float)[..., None]
 
+    def _lingering(self, logit: np.ndarray) -> np.ndarray:
+        """How much longer each orbit stays at the top of each arc than the one at `_NEAREST`."""
+        curvature = abs(self._arcs.from_top.taylor[1, :, 0])
+        on_separatrix = np.where(logit < 0, *self._edge_gaps[:, 1, self._tops]) == 0
+        lingers = on_separatrix & self.knots.is_maximum[self._tops, None] & (curvature > 0)
+        return np.maximum(abs(logit) - _NEAREST, 0) / (2 * np.sqrt(np.where(lingers, curvature, np.inf)))
+
     def _descent(self, logit: np.ndarray) -> tuple[Descent, np.ndarray]:
         """The orbits on every arc, and how far from its top V takes their level."""
-        offset = float(self.band[1] - self.band[0]) / (1 + np.exp(abs(logit)))
+        offset = float(self.band[1] - self.band[0]) / (1 + np.exp(np.minimum(abs(logit), _NEAREST)))
         level, energy = np.where(logit < 0, self._edge_gaps[0] + offset, self._edge_gaps[1] - offset)
         clearance = energy[self._tops]
         depth = abs(np.diff(self.knots.heights))[:, None]

@@ -25,6 +25,7 @@ class Potential:
 
     coefficients: np.ndarray
     period: float
+    noise: float = 0.0  # what rounding may have done to a value
 
     @cached_property
     def wavenumbers(self) -> np.ndarray:

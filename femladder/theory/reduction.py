@@ -25,6 +25,7 @@ class ReducedForm:
     stiffness: float  # p
     end_slope: float  # A
     potential: Potential  # V
+    slope_noise: float  # what rounding may have done to A
 
     @property
     def rate(self) -> float:
@@ -73,7 +74,8 @@ def reduced_form(model: Model, loading: Loading | None = None) -> ReducedForm:
         length=float(birod.length),
         stiffness=float(1 / np.linalg.inv(hessian[0])[0, 0]),
         end_slope=float(slope) if abs(slope) > noise else 0.0,
-        potential=Potential(_fourier_series(potential, period), period),
+        potential=_fourier_series(potential, period),
+        slope_noise=float(noise),
     )
 
 
@@ -102,14 +104,14 @@ def _minimum(quadratic: Callable[..., Array], start: np.ndarray) -> tuple[np.nda
     return point, hessian
 
 
-def _fourier_series(function: Callable[[np.ndarray], np.ndarray], period: float) -> np.ndarray:
+def _fourier_series(function: Callable[[np.ndarray], np.ndarray], period: float) -> Potential:
     """Terms at the level of rounding are made zero, so that a symmetric V is exactly so."""
     for count in _SAMPLES:
         values = function(period * np.fft.fftfreq(count))
         series = np.fft.rfft(values)[1:] * 2 / count
-        parts = series.view(float)
-        parts[abs(parts) < 2 * ROUNDING * abs(values).max()] = 0
+        parts, noise = series.view(float), 2 * ROUNDING * abs(values).max()
+        parts[abs(parts) < noise] = 0
         series = np.trim_zeros(series, "b")
         if len(series) < 0.4 * count:
-            return series
+            return Potential(series, period, noise)
     raise NotReducible("the flanges stretch so easily that the potential cannot be resolved")

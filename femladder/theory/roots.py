@@ -43,6 +43,7 @@ def bracketed(
 class Roots(NamedTuple):
     positions: np.ndarray
     columns: np.ndarray  # which function vanishes at each
+    slopes: np.ndarray  # of that function there, roughly
     resolved: bool  # false if a pair of roots may still hide between two samples
 
 
@@ -63,14 +64,15 @@ def all_roots(function: Function, grid: np.ndarray, noise: float, values: np.nda
         values = np.concatenate([values, function(added)])[order]
     rows, columns = np.nonzero((values[:-1] > 0) != (values[1:] > 0))
     if not len(rows):
-        return Roots(np.empty(0), columns, not len(doubtful))
+        return Roots(np.empty(0), columns, np.empty(0), not len(doubtful))
+    before, after, widths = values[rows, columns], values[rows + 1, columns], np.diff(grid)[rows]
     positions = bracketed(
         lambda at: function(at)[np.arange(len(at)), columns],
         (grid[rows], grid[rows + 1]),
-        (values[rows, columns], values[rows + 1, columns]),
-        1e-9 * np.diff(grid)[rows] + 2 * np.spacing(abs(grid[rows])),
+        (before, after),
+        1e-9 * widths + 2 * np.spacing(abs(grid[rows])),
     )
-    return Roots(positions, columns, not len(doubtful))
+    return Roots(positions, columns, (after - before) / widths, not len(doubtful))
 
 
 def _doubtful(grid: np.ndarray, values: np.ndarray, noise: float) -> np.ndarray:

@@ -172,7 +172,7 @@ def test_past_its_range_it_still_finds_the_minima():
 def test_a_lost_or_doubled_seed_is_noticed(monkeypatch, spoil, reason):
     def spoilt(*arguments):
         seeds = seeds_of(*arguments)
-        return seeds._replace(shapes=spoil(seeds.shapes))
+        return seeds._replace(found=spoil(seeds.found))
 
     monkeypatch.setattr(census_module, "seeds_of", spoilt)
     found = fl.equilibria(build("tristable"))

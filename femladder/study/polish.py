@@ -1,0 +1,98 @@
+"""From a seed to the finite-element state that it stands for, with a Morse index that is certain."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from femladder._errors import ConvergenceError
+from femladder.fem.fields import sup_bound
+from femladder.fem.problem import Unknowns
+from femladder.solver.descent import Search
+from femladder.solver.equilibrium import Equilibrium
+from femladder.solver.refinement import DEGREE
+from femladder.solver.task import DEFAULT_TOLERANCE, Task
+from femladder.solver.tether import TetheredTask
+from femladder.theory.phase_plane import Shape
+
+_DRIFT = 1e-2  # a state further than this from its seed is another state
+_FEW_STEPS = 8.0  # an accurate seed needs three or four
+_STRENGTHS = (1e-7, 7e-7)  # the second serves if the first all but cancels a negative eigenvalue
+
+
+class Seed(NamedTuple):
+    """An approximate equilibrium. The phase plane also knows its Morse index, and its error in θ."""
+
+    theta: Shape
+    morse_index: int | None = None
+    error: float = np.inf
+
+
+def polish(task: Task, nodes: np.ndarray, seed: Seed) -> tuple[Equilibrium | None, bool]:
+    """The state reached, if any, and whether it is beyond doubt the seed's."""
+    attempts = _Attempts(task, nodes, seed, task.start(seed.theta, nodes, DEGREE))
+    if seed.morse_index is not None:
+        # Most states need no tether, and then check the phase plane independently.
+        state = attempts.quick()
+        if state is not None and state.error <= DEFAULT_TOLERANCE and attempts.matches(state):
+            return state, True
+        if (state := attempts.tethered(seed.morse_index)) is not None:
+            return state, True
+    state = attempts.thorough()
+    return state, state is not None and state.error < _DRIFT and attempts.matches(state)
+
+
+class _Attempts(NamedTuple):
+    task: Task
+    nodes: np.ndarray
+    seed: Seed
+    start: Unknowns
+
+    def thorough(self) -> Equilibrium | None:
+        return self._reach(Search(self.task, self.task.controls(descend=False)))
+
+    def quick(self) -> Equilibrium | None:
+        """A few steps, and a finer mesh only if the mesh explains the error: else it would chase rounding."""
+        controls = self.task.controls(descend=False)._replace(iterations=_FEW_STEPS)
+        solution = self.task.run(self.task.problem(self.nodes, DEGREE), self.start, controls)
+        if not solution.outcome.converged:
+            return None
+        if DEFAULT_TOLERANCE < solution.assessment.error < 10 * solution.assessment.roughness.max():
+            return self.thorough()
+        return self.task.equilibrium(self.nodes, solution)
+
+    def tethered(self, morse_index: int) -> Equilibrium | None:
+        """The seed places the kinks, and signs the eigenvalues that are too small for the Hessian."""
+        controls = self.task.controls(descend=False)._replace(accuracy=1e-10, iterations=2 * _FEW_STEPS)
+        for strength in _STRENGTHS if self.seed.error < _DRIFT else ():
+            state = self._reach(Search(TetheredTask.around(self.task, self.seed.theta, strength), controls))
+            if state is None:
+                continue
+            # A seed that is no equilibrium would stretch the spring.
+            error = state.error + self._distance(state) + self.seed.error
+            if error < min(100 * self.seed.error, _DRIFT) and _allows(state, morse_index):
+                return replace(state, morse_index=morse_index, error=error)
+        return None
+
+    def matches(self, state: Equilibrium) -> bool:
+        return self._distance(state) < _DRIFT and self.seed.morse_index in (None, state.morse_index)
+
+    def _reach(self, search: Search) -> Equilibrium | None:
+        try:
+            return self.task.equilibrium(*search.converge(self.nodes, self.start))
+        except ConvergenceError:
+            return None
+
+    def _distance(self, state: Equilibrium) -> float:
+        seen = (
+            self.start if state.nodes is self.nodes else self.task.start(self.seed.theta, state.nodes, DEGREE)
+        )
+        return float(sup_bound(state._unknowns.field - seen.field))
+
+
+def _allows(state: Equilibrium, index: int) -> bool:
+    """Whether that Morse index fits every eigenvalue whose sign the Hessian does know."""
+    variation = state._second_variation
+    blur = _STRENGTHS[0] * variation.rounding / np.finfo(float).eps
+    fewest, most = (variation.count_below(side * blur, state.nodes) for side in (-1, 1))
+    return fewest <= index <= most and state.stability != ("stable" if index else "unstable")
