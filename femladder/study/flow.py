@@ -25,15 +25,7 @@ _DEGREE = 5
 _POINTS = point_count(_DEGREE)
 BATCH = 64  # one size, so that one kernel serves
 _MOST_ITERATIONS = 60
-
-
-class Paths(NamedTuple):
-    """Trajectories along the last axis. One that has escaped or failed is NaN from there on."""
-
-    theta: np.ndarray  # (points, elements, trajectories)
-    end_moment: np.ndarray
-    roughness: np.ndarray  # each element's highest Legendre term of θ, over all trajectories
-    convex: bool  # whether the density was convex in θ', 𝒰 and α± all along
+THETA, MOMENT, SLOPE = range(3)  # among the variables of a front
 
 
 class _Front(NamedTuple):
@@ -42,30 +34,62 @@ class _Front(NamedTuple):
     rates: Array  # θ', 𝒰 and the stretches
 
 
-def integrate(task: Task, nodes: np.ndarray, angles: np.ndarray, bound: float) -> Paths:
-    """Follow the trajectory from each of `angles` at a free end, for as long as |θ| stays within `bound`."""
-    constants = task.problem(nodes, _DEGREE).constants
-    positions = gauss_positions(nodes, _POINTS)
-    table = constants.table if constants.table.ndim > 1 else constants.table[:, None, None]
-    table = np.broadcast_to(table, (len(table), *positions.shape))
-    batches = np.resize(angles, (-(-len(angles) // BATCH), BATCH))
-    theta = np.empty((*positions.shape, *batches.shape))
-    moments, convex = np.empty(batches.shape), True
-    for b, batch in enumerate(batches):
-        rates = np.ones((2 + sum(task.formulation.extensible), BATCH))
-        rates[:2] = 0
-        front = _Front(batch, 0 * batch, rates)
-        for e, width in enumerate(np.diff(nodes)):
-            here = constants._replace(table=table[:, :, e, None])
-            front, theta[:, e, b], concave = call(
-                _cross, task.formulation, here, positions[:, e], width, front
-            )
-            front = front._replace(theta=np.where(abs(front.theta) <= bound, front.theta, np.nan))
-            convex &= not concave
-        moments[b] = front.moment + 0 * front.theta
-    theta = theta.reshape(*positions.shape, -1)[..., : len(angles)]
-    highest = np.tensordot(element(2, _POINTS).to_legendre[-2:], np.nan_to_num(theta), axes=1)
-    return Paths(theta, moments.ravel()[: len(angles)], abs(highest).max(axis=(0, 2)), convex)
+class Flow:
+    """Trajectories are arrays of (trajectory, node, variable): θ, m, and the rates just before the node.
+
+    One is NaN from where it fails or |θ| passes `bound`. `convex` says whether the density has been convex
+    in θ', 𝒰 and α± along every trajectory so far.
+    """
+
+    def __init__(self, task: Task, nodes: np.ndarray, bound: float) -> None:
+        self.nodes, self.convex = nodes, True
+        self._formulation, self._bound = task.formulation, bound
+        self._positions = gauss_positions(nodes, _POINTS)
+        self._constants = task.problem(nodes, _DEGREE).constants
+        table = self._constants.table
+        table = table if table.ndim > 1 else table[:, None, None]
+        self._table = np.broadcast_to(table, (len(table), *self._positions.shape))
+
+    def launch(self, angles: np.ndarray) -> np.ndarray:
+        """The trajectories that leave a free end at these angles."""
+        paths = np.zeros((len(angles), len(self.nodes), 4 + sum(self._formulation.extensible)))
+        paths[:, 0, THETA], paths[:, 0, 4:] = angles, 1
+        return self.complete(paths, np.zeros(len(angles), dtype=int))
+
+    def complete(self, paths: np.ndarray, known: np.ndarray) -> np.ndarray:
+        """Integrate each of `paths`, in place, from the last node at which it is `known`."""
+        for batch in _batches(np.argsort(known)):
+            states, given = paths[batch].transpose(1, 2, 0).copy(), known[batch]
+            for e in range(given.min(), len(self.nodes) - 1):
+                end, _ = self._cross(e, states[e])
+                end[:, ~(abs(end[THETA]) <= self._bound)] = np.nan
+                states[e + 1] = np.where(given > e, states[e + 1], end)
+            paths[batch] = states.transpose(2, 0, 1)
+        return paths
+
+    def profiles(self, paths: np.ndarray) -> np.ndarray:
+        """θ at the Gauss points, as (trajectory, point, element). Each element starts from its own node."""
+        theta = np.empty((len(paths), *self._positions.shape))
+        for batch in _batches(np.arange(len(paths))):
+            for e in range(len(self.nodes) - 1):
+                theta[batch, :, e] = self._cross(e, paths[batch, e].T.copy())[1].T
+        return theta
+
+    def _cross(self, e: int, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        here = self._constants._replace(table=self._table[:, :, e, None])
+        front, width = _Front(state[THETA], state[MOMENT], state[SLOPE:]), self.nodes[e + 1] - self.nodes[e]
+        end, theta, concave = call(_cross, self._formulation, here, self._positions[:, e], width, front)
+        self.convex &= not concave
+        return np.vstack(end), theta
+
+
+def roughness(profiles: np.ndarray) -> np.ndarray:
+    """Each element's highest Legendre term of θ, over all the profiles."""
+    return abs(element(2, _POINTS).to_legendre[-2:] @ np.nan_to_num(profiles)).max(axis=(0, 1))
+
+
+def _batches(numbers: np.ndarray) -> list[np.ndarray]:
+    return [np.resize(numbers[k : k + BATCH], BATCH) for k in range(0, len(numbers), BATCH)]
 
 
 @cache

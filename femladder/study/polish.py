@@ -24,6 +24,7 @@ class Seed(NamedTuple):
     """An approximate equilibrium. The phase plane also knows its Morse index, and its error in θ."""
 
     theta: Shape
+    is_odd: bool  # of the Morse index
     morse_index: int | None = None
     error: float = np.inf
 
@@ -75,7 +76,10 @@ class _Attempts(NamedTuple):
         return None
 
     def matches(self, state: Equilibrium) -> bool:
-        return self._distance(state) < _DRIFT and self.seed.morse_index in (None, state.morse_index)
+        index, seed = state.morse_index, self.seed
+        return (
+            self._distance(state) < _DRIFT and index % 2 == seed.is_odd and seed.morse_index in (None, index)
+        )
 
     def _reach(self, search: Search) -> Equilibrium | None:
         try:

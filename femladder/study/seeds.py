@@ -43,7 +43,7 @@ def _from_phase_plane(task: Task, form: ReducedForm) -> Seeds:
     if task.scales.reduced_length > _MOST_REDUCED_LENGTH or form.rate * form.length > _MOST_E_FOLDINGS:
         return Seeds([], _TOO_LONG)
     traced, resolved = trajectories(form)
-    seeds = [Seed(*trajectory) for trajectory in traced]
+    seeds = [Seed(theta, index % 2 == 1, index, error) for theta, index, error in traced]
     if not resolved:
         return Seeds(seeds, "the ladder is within rounding of a bifurcation")
     return Seeds(seeds, "every orbit of the phase plane was searched", exhaustive=True)
@@ -52,7 +52,5 @@ def _from_phase_plane(task: Task, form: ReducedForm) -> Seeds:
 def _from_shooting(task: Task, periodic: bool) -> Seeds:
     from femladder.study.shooting import shoot
 
-    shapes, doubt = shoot(task, periodic)
-    return Seeds(
-        list(map(Seed, shapes)), doubt or "shooting resolved every starting angle", exhaustive=not doubt
-    )
+    seeds, doubt = shoot(task, periodic)
+    return Seeds(seeds, doubt or "shooting resolved every starting angle", exhaustive=not doubt)

@@ -15,20 +15,23 @@ from femladder.solver.compiled import call
 from femladder.solver.formulation import pose
 from femladder.solver.refinement import first_nodes
 from femladder.solver.task import Task
-from femladder.study.flow import BATCH, count_concave, integrate
-from femladder.theory.phase_plane import Shape
-from femladder.theory.roots import all_roots
+from femladder.study.fan import Fan, Pairs
+from femladder.study.flow import BATCH, MOMENT, THETA, Flow, count_concave, roughness
+from femladder.study.polish import Seed
+from femladder.theory.roots import bracketed, may_hide_roots
 
-_MOST_E_FOLDINGS = 36  # along the ladder; beyond it, adjacent floating-point angles part ways
+_MOST_E_FOLDINGS = 300  # along the ladder
 _CLOSE = 0.2  # radians between neighbouring trajectories
+_NOISY = 1e-2  # a pair is not split once this share of its gap may be rounding
 _SMOOTH = 1e-5  # collocation's error at the nodes is about the square of an element's highest term
 _MOST_ELEMENTS = 1024
-_MOST_CROSSINGS = 600_000  # trajectories times elements
+_MOST_CROSSINGS = 8_000_000  # trajectories times elements
+_MOST_ROOT_PASSES = 12
 _CONVEXITY_PROBES = 32_768
 _SEAM = 0.0123  # keeps the ends of the range off the symmetric states
 
 
-def shoot(task: Task, periodic: bool) -> tuple[list[Shape], str]:
+def shoot(task: Task, periodic: bool) -> tuple[list[Seed], str]:
     """The seeds, and the reason, if any, to doubt that they are all."""
     scales, nodes = task.scales, first_nodes(task)
     if scales.well_curvature**0.5 * scales.length > _MOST_E_FOLDINGS or len(nodes) > _MOST_ELEMENTS + 1:
@@ -44,32 +47,69 @@ def shoot(task: Task, periodic: bool) -> tuple[list[Shape], str]:
         doubts.append(f"extra_energy is not periodic in θ, and only |θ| below {bound:.3g} was searched")
 
     nodes, smooth = _resolving_nodes(task, nodes, angles, bound)
-    follow = partial(integrate, task, nodes, bound=bound)
-    paths = follow(angles)
-    theta, moments, convex = paths.theta[-1], paths.end_moment, paths.convex
-    if abs(moments).max() < 1e-13 * (scales.bending_ratio * scales.length + abs(scales.warp)):
+    flow = Flow(task, nodes, bound)
+    fan = Fan(flow, angles, _MOST_CROSSINGS // len(nodes))
+    if abs(fan.end_moments).max() < 1e-13 * (scales.bending_ratio * scales.length + abs(scales.warp)):
         return [], "every starting angle gives an equilibrium, so they form a continuum"
-    while len(added := _between(angles, theta)) and (len(angles) + len(added)) * len(nodes) < _MOST_CROSSINGS:
-        paths = follow(added)
-        angles, order = np.unique(np.append(angles, added), return_index=True)
-        theta = np.hstack([theta, paths.theta[-1]])[:, order]
-        moments, convex = np.append(moments, paths.end_moment)[order], convex and paths.convex
-
-    scale = np.nanmax(abs(moments), initial=0)
-    roots = all_roots(lambda at: follow(at).end_moment[:, None], angles, 1e-12 * scale, moments[:, None])
-    if not (convex and _is_convex_elsewhere(task, nodes)):
+    shortfall = _resolve(fan)
+    if not (flow.convex and _is_convex_elsewhere(task, nodes)):
         doubts.append("the energy is not convex in θ', the bending and the stretches")
-    if not smooth or (periodic and np.isnan(moments).any()):
+    if not smooth or (periodic and np.isnan(fan.end_moments).any()):
         doubts.append("the equilibrium equations could not be integrated accurately from every angle")
-    if (_gaps(angles, theta) > 2 * _CLOSE).any() or not roots.resolved:
-        doubts.append("the ladder is too sensitive to its starting angle for shooting to resolve")
-    shapes: list[Shape] = []
-    if len(roots.positions):
-        paths = follow(roots.positions)
-        # A change of sign beside an escaped trajectory is no root.
-        landed = np.flatnonzero(abs(paths.end_moment) < 0.02 * scale)
-        shapes = [partial(local_value, paths.theta[..., k], nodes) for k in landed]
-    return shapes, doubts[0] if doubts else ""
+    return _roots(flow, fan), doubts[0] if doubts else shortfall
+
+
+def _resolve(fan: Fan) -> str:
+    """Add trajectories until each pair is close and holds at most one root. Returns why not, if it fails."""
+
+    def wanted() -> np.ndarray:
+        return np.clip(np.ceil(_gaps(fan.pairs) / _CLOSE), 1, 4).astype(int)
+
+    def doubtful() -> np.ndarray:
+        moments = fan.end_moments
+        return may_hide_roots(fan.pairs.width, moments[:, None], 1e-12 * np.nanmax(abs(moments), initial=0))
+
+    while fan.split(np.where(fan.pairs.noise < _NOISY, wanted(), 1)):
+        pass
+    if ((wanted() > 2) & (fan.pairs.noise >= _NOISY)).any():
+        return "some kinks slide so freely that shooting cannot place them"
+    if (wanted() > 2).any():
+        return "the ladder has too many equilibria for shooting to resolve"
+    for _ in range(_MOST_ROOT_PASSES):
+        if not fan.split(np.where(doubtful() & (fan.pairs.noise < _NOISY), 4, 1)):
+            break
+    return "the ladder is too sensitive to its starting angle for shooting to resolve" * bool(
+        doubtful().any()
+    )
+
+
+def _gaps(pairs: Pairs) -> np.ndarray:
+    """How far the trajectories between two neighbours may stray.
+
+    Two neighbours can be close by chance, either side of a fold. The pairs beside them then still part fast.
+    """
+    rates = np.pad(pairs.gap / pairs.width, 1, mode="edge")
+    return np.maximum(pairs.gap, np.maximum(rates[:-2], rates[2:]) * pairs.width / 2)
+
+
+def _roots(flow: Flow, fan: Fan) -> list[Seed]:
+    before, after = fan.end_moments[:-1], fan.end_moments[1:]
+    sound = np.isfinite(before + after) & (fan.pairs.gap < 2 * _CLOSE) & (fan.pairs.noise < 1)
+    pairs = np.flatnonzero(sound & ((before > 0) != (after > 0)))
+    if not len(pairs):
+        return []
+    shares = bracketed(
+        lambda share: fan.between(pairs, share)[:, -1, MOMENT],
+        (np.zeros(len(pairs)), np.ones(len(pairs))),
+        (before[pairs], after[pairs]),
+        1e-6,
+    )
+    profiles = flow.profiles(fan.between(pairs, shares))
+    # By Sturm's theory the moment falls with the angle exactly where the Morse index is odd.
+    return [
+        Seed(partial(local_value, theta, flow.nodes), is_odd)
+        for theta, is_odd in zip(profiles, (before[pairs] > 0).tolist(), strict=True)
+    ]
 
 
 def _is_convex_elsewhere(task: Task, nodes: np.ndarray) -> bool:
@@ -91,30 +131,11 @@ def _resolving_nodes(
 ) -> tuple[np.ndarray, bool]:
     """Halve the elements on which a trajectory is rough or fails, and say whether none is left."""
     for _ in range(20):
-        paths = integrate(task, nodes, angles, bound)
-        lost = np.isnan(paths.theta[0])
-        within = np.vstack([abs(angles), abs(paths.theta[-1, :-1])]) < bound - 2 * _CLOSE
-        rough = (paths.roughness > _SMOOTH) | (lost & within).any(axis=1)
+        flow = Flow(task, nodes, bound)
+        paths = flow.launch(angles)
+        theta, within = flow.profiles(paths), abs(paths[:, :-1, THETA]) < bound - 2 * _CLOSE
+        rough = (roughness(theta) > _SMOOTH) | (np.isnan(theta[:, 0]) & within).any(axis=0)
         if not rough.any() or len(nodes) + rough.sum() > _MOST_ELEMENTS + 1:
             break
         nodes = np.union1d(nodes, (nodes[:-1] + nodes[1:])[rough] / 2)
     return nodes, not rough.any()
-
-
-def _gaps(angles: np.ndarray, theta: np.ndarray) -> np.ndarray:
-    """How far the trajectories between two neighbours may stray, for as long as both last.
-
-    Two neighbours can be close by chance, either side of a fold. The pairs beside them then still part fast.
-    """
-    widths = np.diff(angles)
-    gaps = np.nan_to_num(abs(np.diff(theta))).max(axis=0)
-    rates = np.pad(gaps / widths, 1, mode="edge")
-    return np.maximum(gaps, np.maximum(rates[:-2], rates[2:]) * widths / 2)
-
-
-def _between(angles: np.ndarray, theta: np.ndarray) -> np.ndarray:
-    """New angles between neighbours that part, unless they are next to each other in floating point."""
-    widths = np.diff(angles)
-    pieces = np.where(widths > 4e-15, np.clip(np.ceil(_gaps(angles, theta) / _CLOSE), 1, 4), 1).astype(int)
-    split = np.flatnonzero(pieces > 1)
-    return np.concatenate([[], *(angles[k] + widths[k] * np.arange(1, pieces[k]) / pieces[k] for k in split)])

@@ -56,7 +56,7 @@ def all_roots(function: Function, grid: np.ndarray, noise: float, values: np.nda
     values = function(grid) if values is None else values
     most = len(grid) + _MOST_ADDED
     for _ in range(_MOST_PASSES):
-        doubtful = np.flatnonzero(_doubtful(grid, values, noise))
+        doubtful = np.flatnonzero(may_hide_roots(np.diff(grid), values, noise))
         if not len(doubtful) or len(grid) + 3 * len(doubtful) > most:
             break
         added = (grid[doubtful, None] + np.diff(grid)[doubtful, None] * _QUARTERS).ravel()
@@ -75,8 +75,9 @@ def all_roots(function: Function, grid: np.ndarray, noise: float, values: np.nda
     return Roots(positions, columns, (after - before) / widths, not len(doubtful))
 
 
-def _doubtful(grid: np.ndarray, values: np.ndarray, noise: float) -> np.ndarray:
-    widths, rises = np.diff(grid)[:, None], np.diff(values, axis=0)
+def may_hide_roots(widths: np.ndarray, values: np.ndarray, noise: float) -> np.ndarray:
+    """Whether the curvature beside each interval leaves room for more roots than its ends show."""
+    widths, rises = widths[:, None], np.diff(values, axis=0)
     curvature = 2 * abs(np.diff(rises / widths, axis=0)) / (widths[:-1] + widths[1:])
     curvature = np.concatenate([curvature[:1], curvature, curvature[-1:]])
     # Eight times the sag of a parabola of that curvature.
