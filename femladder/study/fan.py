@@ -28,7 +28,7 @@ class Fan:
     """`order` lists the trajectories by starting angle; pair k lies between its entries k and k + 1."""
 
     def __init__(self, flow: Flow, angles: np.ndarray, capacity: int) -> None:
-        self._flow, paths = flow, flow.launch(angles)
+        self.flow, paths = flow, flow.launch(angles)
         # Trajectories never move once stored: inserting them in order would copy the whole fan each time.
         self._store = np.empty((max(capacity, len(angles)), *paths.shape[1:]))
         self._store[: len(angles)] = paths
@@ -43,7 +43,7 @@ class Fan:
         """The trajectory that starts that share of the way across each pair."""
         left, right = (self._store[self.order[pairs + side]] for side in (0, 1))
         blends = left + shares[:, None, None] * (right - left)
-        return self._flow.complete(blends, self.pairs.restart[pairs])
+        return self.flow.complete(blends, self.pairs.restart[pairs])
 
     def split(self, pieces: np.ndarray) -> bool:
         """Cut each pair into so many equal pieces. Returns false if none needs it, or there is no room."""
@@ -66,7 +66,7 @@ class Fan:
 
     def _compare(self, left: np.ndarray, right: np.ndarray, widths: np.ndarray) -> Pairs:
         theta, slope = (self._store[right, :, row] - self._store[left, :, row] for row in (THETA, SLOPE))
-        apart = np.hypot(theta, slope * np.diff(self._flow.nodes).mean())
+        apart = np.hypot(theta, slope * self.flow.e_folding)
         widest = np.maximum.accumulate(apart, axis=1)
         # The flow keeps areas. Where it draws the two together again, it stretches rounding by as much.
         noise = np.where(widest > _LINEAR, _ROUNDING * widest / (apart**2 + 1e-100), 0).max(axis=1)

@@ -1,4 +1,4 @@
-"""The equilibrium equations as an initial-value problem, integrated from R = 0 for many angles at once.
+"""The equilibrium equations as an initial-value problem, integrated from one end for many angles at once.
 
 With m = ∂w/∂θ', they are m' = ∂w/∂θ, while θ', 𝒰 and α± follow from θ and m at each point. A free end
 has m = 0. Gauss collocation integrates them: it is symplectic, so no drift of energy moves a perversion.
@@ -38,17 +38,19 @@ class Flow:
     """Trajectories are arrays of (trajectory, node, variable): θ, m, and the rates just before the node.
 
     One is NaN from where it fails or |θ| passes `bound`. `convex` says whether the density has been convex
-    in θ', 𝒰 and α± along every trajectory so far.
+    in θ', 𝒰 and α± along every trajectory so far. A `sense` of −1 starts at R = L and runs backwards.
     """
 
-    def __init__(self, task: Task, nodes: np.ndarray, bound: float) -> None:
-        self.nodes, self.convex = nodes, True
+    def __init__(self, task: Task, nodes: np.ndarray, bound: float, sense: int = 1) -> None:
+        self.nodes, self.sense, self.convex = nodes, sense, True
+        self.e_folding = 1 / max(task.scales.well_curvature**0.5, 1 / task.scales.length)
         self._formulation, self._bound = task.formulation, bound
-        self._positions = gauss_positions(nodes, _POINTS)
+        self._positions = gauss_positions(nodes, _POINTS)[::sense, ::sense]
+        self._widths = np.diff(nodes[::sense])
         self._constants = task.problem(nodes, _DEGREE).constants
         table = self._constants.table
         table = table if table.ndim > 1 else table[:, None, None]
-        self._table = np.broadcast_to(table, (len(table), *self._positions.shape))
+        self._table = np.broadcast_to(table, (len(table), *self._positions.shape))[:, ::sense, ::sense]
 
     def launch(self, angles: np.ndarray) -> np.ndarray:
         """The trajectories that leave a free end at these angles."""
@@ -68,16 +70,16 @@ class Flow:
         return paths
 
     def profiles(self, paths: np.ndarray) -> np.ndarray:
-        """θ at the Gauss points, as (trajectory, point, element). Each element starts from its own node."""
+        """θ at the Gauss points, as (trajectory, point, element) from R = 0 on."""
         theta = np.empty((len(paths), *self._positions.shape))
         for batch in _batches(np.arange(len(paths))):
             for e in range(len(self.nodes) - 1):
                 theta[batch, :, e] = self._cross(e, paths[batch, e].T.copy())[1].T
-        return theta
+        return theta[:, :: self.sense, :: self.sense]
 
     def _cross(self, e: int, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         here = self._constants._replace(table=self._table[:, :, e, None])
-        front, width = _Front(state[THETA], state[MOMENT], state[SLOPE:]), self.nodes[e + 1] - self.nodes[e]
+        front, width = _Front(state[THETA], state[MOMENT], state[SLOPE:]), self._widths[e]
         end, theta, concave = call(_cross, self._formulation, here, self._positions[:, e], width, front)
         self.convex &= not concave
         return np.vstack(end), theta

@@ -21,23 +21,26 @@ _STRENGTHS = (1e-7, 7e-7)  # the second serves if the first all but cancels a ne
 
 
 class Seed(NamedTuple):
-    """An approximate equilibrium. The phase plane also knows its Morse index, and its error in θ."""
+    """An approximate equilibrium, with its Morse index and its error in θ where they are known."""
 
     theta: Shape
     is_odd: bool  # of the Morse index
     morse_index: int | None = None
     error: float = np.inf
 
+    def allows(self, index: int) -> bool:
+        return index % 2 == self.is_odd and self.morse_index in (None, index)
+
 
 def polish(task: Task, nodes: np.ndarray, seed: Seed) -> tuple[Equilibrium | None, bool]:
     """The state reached, if any, and whether it is beyond doubt the seed's."""
     attempts = _Attempts(task, nodes, seed, task.start(seed.theta, nodes, DEGREE))
-    if seed.morse_index is not None:
-        # Most states need no tether, and then check the phase plane independently.
+    if seed.error < _DRIFT:
+        # Most states need no tether, and then check the seed independently.
         state = attempts.quick()
         if state is not None and state.error <= DEFAULT_TOLERANCE and attempts.matches(state):
             return state, True
-        if (state := attempts.tethered(seed.morse_index)) is not None:
+        if (state := attempts.tethered()) is not None:
             return state, True
     state = attempts.thorough()
     return state, state is not None and state.error < _DRIFT and attempts.matches(state)
@@ -62,24 +65,22 @@ class _Attempts(NamedTuple):
             return self.thorough()
         return self.task.equilibrium(self.nodes, solution)
 
-    def tethered(self, morse_index: int) -> Equilibrium | None:
+    def tethered(self) -> Equilibrium | None:
         """The seed places the kinks, and signs the eigenvalues that are too small for the Hessian."""
         controls = self.task.controls(descend=False)._replace(accuracy=1e-10, iterations=2 * _FEW_STEPS)
-        for strength in _STRENGTHS if self.seed.error < _DRIFT else ():
+        for strength in _STRENGTHS:
             state = self._reach(Search(TetheredTask.around(self.task, self.seed.theta, strength), controls))
             if state is None:
                 continue
             # A seed that is no equilibrium would stretch the spring.
             error = state.error + self._distance(state) + self.seed.error
-            if error < min(100 * self.seed.error, _DRIFT) and _allows(state, morse_index):
-                return replace(state, morse_index=morse_index, error=error)
+            indices = [index for index in _possible_indices(state) if self.seed.allows(index)]
+            if error < min(100 * self.seed.error, _DRIFT) and len(indices) == 1:
+                return replace(state, morse_index=indices[0], error=error)
         return None
 
     def matches(self, state: Equilibrium) -> bool:
-        index, seed = state.morse_index, self.seed
-        return (
-            self._distance(state) < _DRIFT and index % 2 == seed.is_odd and seed.morse_index in (None, index)
-        )
+        return self._distance(state) < _DRIFT and self.seed.allows(state.morse_index)
 
     def _reach(self, search: Search) -> Equilibrium | None:
         try:
@@ -94,9 +95,9 @@ class _Attempts(NamedTuple):
         return float(sup_bound(state._unknowns.field - seen.field))
 
 
-def _allows(state: Equilibrium, index: int) -> bool:
-    """Whether that Morse index fits every eigenvalue whose sign the Hessian does know."""
+def _possible_indices(state: Equilibrium) -> list[int]:
+    """The Morse indices that fit every eigenvalue whose sign the Hessian does know."""
     variation = state._second_variation
     blur = _STRENGTHS[0] * variation.rounding / np.finfo(float).eps
     fewest, most = (variation.count_below(side * blur, state.nodes) for side in (-1, 1))
-    return fewest <= index <= most and state.stability != ("stable" if index else "unstable")
+    return [k for k in range(fewest, most + 1) if state.stability != ("stable" if k else "unstable")]

@@ -22,8 +22,10 @@ from femladder.theory.roots import bracketed, may_hide_roots
 
 _MOST_E_FOLDINGS = 300  # along the ladder
 _CLOSE = 0.2  # radians between neighbouring trajectories
-_NOISY = 1e-2  # a pair is not split once this share of its gap may be rounding
-_SMOOTH = 1e-5  # collocation's error at the nodes is about the square of an element's highest term
+_NOISY = 5e-2  # a pair is not split once this share of its gap may be rounding
+_SENSITIVE = 1e-6  # the share of rounding past which collocation's larger error would matter
+_SMOOTH, _SMOOTHEST = 1e-5, 3e-8  # an element's highest term: the error at the nodes is about its square
+_PLACED = 1e-6  # a root's error, as a share of its pair
 _MOST_ELEMENTS = 1024
 _MOST_CROSSINGS = 8_000_000  # trajectories times elements
 _MOST_ROOT_PASSES = 12
@@ -46,17 +48,28 @@ def shoot(task: Task, periodic: bool) -> tuple[list[Seed], str]:
         angles = np.linspace(-bound, bound, 4 * BATCH) + _SEAM
         doubts.append(f"extra_energy is not periodic in θ, and only |θ| below {bound:.3g} was searched")
 
-    nodes, smooth = _resolving_nodes(task, nodes, angles, bound)
-    flow = Flow(task, nodes, bound)
-    fan = Fan(flow, angles, _MOST_CROSSINGS // len(nodes))
+    nodes, smooth = _resolving_nodes(task, nodes, angles, bound, _SMOOTH)
+    fan = _launch(task, nodes, angles, bound)
     if abs(fan.end_moments).max() < 1e-13 * (scales.bending_ratio * scales.length + abs(scales.warp)):
         return [], "every starting angle gives an equilibrium, so they form a continuum"
-    shortfall = _resolve(fan)
-    if not (flow.convex and _is_convex_elsewhere(task, nodes)):
+    shortfall, to_rounding = _resolve(fan), False
+    if fan.pairs.noise.max() > _SENSITIVE and len(fan.order) * len(nodes) < _MOST_CROSSINGS / 2:
+        # The mesh could pin kinks this soft. With room for a finer one, they are placed again to rounding.
+        nodes, to_rounding = _resolving_nodes(task, nodes, angles, bound, _SMOOTHEST)
+        if to_rounding:
+            fan = _launch(task, nodes, angles, bound)
+            shortfall = _resolve(fan)
+    if not (fan.flow.convex and _is_convex_elsewhere(task, fan.flow.nodes)):
         doubts.append("the energy is not convex in θ', the bending and the stretches")
     if not smooth or (periodic and np.isnan(fan.end_moments).any()):
         doubts.append("the equilibrium equations could not be integrated accurately from every angle")
-    return _roots(flow, fan), doubts[0] if doubts else shortfall
+    return _roots(fan, to_rounding), doubts[0] if doubts else shortfall
+
+
+def _launch(task: Task, nodes: np.ndarray, angles: np.ndarray, bound: float) -> Fan:
+    """From the better end: towards shallower wells, trajectories break free and spin to no purpose."""
+    fans = (Fan(Flow(task, nodes, bound, sense), angles, _MOST_CROSSINGS // len(nodes)) for sense in (1, -1))
+    return min(fans, key=lambda fan: fan.pairs.gap.sum())
 
 
 def _resolve(fan: Fan) -> str:
@@ -92,7 +105,7 @@ def _gaps(pairs: Pairs) -> np.ndarray:
     return np.maximum(pairs.gap, np.maximum(rates[:-2], rates[2:]) * pairs.width / 2)
 
 
-def _roots(flow: Flow, fan: Fan) -> list[Seed]:
+def _roots(fan: Fan, to_rounding: bool) -> list[Seed]:
     before, after = fan.end_moments[:-1], fan.end_moments[1:]
     sound = np.isfinite(before + after) & (fan.pairs.gap < 2 * _CLOSE) & (fan.pairs.noise < 1)
     pairs = np.flatnonzero(sound & ((before > 0) != (after > 0)))
@@ -102,13 +115,15 @@ def _roots(flow: Flow, fan: Fan) -> list[Seed]:
         lambda share: fan.between(pairs, share)[:, -1, MOMENT],
         (np.zeros(len(pairs)), np.ones(len(pairs))),
         (before[pairs], after[pairs]),
-        1e-6,
+        _PLACED,
     )
-    profiles = flow.profiles(fan.between(pairs, shares))
+    profiles = fan.flow.profiles(fan.between(pairs, shares))
     # By Sturm's theory the moment falls with the angle exactly where the Morse index is odd.
+    odd = fan.flow.sense * before[pairs] > 0
+    errors = np.where(to_rounding, (fan.pairs.noise * fan.pairs.gap)[pairs] + _PLACED, np.inf)
     return [
-        Seed(partial(local_value, theta, flow.nodes), is_odd)
-        for theta, is_odd in zip(profiles, (before[pairs] > 0).tolist(), strict=True)
+        Seed(partial(local_value, theta, fan.flow.nodes), is_odd, error=error)
+        for theta, is_odd, error in zip(profiles, odd.tolist(), errors.tolist(), strict=True)
     ]
 
 
@@ -127,14 +142,14 @@ def _is_convex_elsewhere(task: Task, nodes: np.ndarray) -> bool:
 
 
 def _resolving_nodes(
-    task: Task, nodes: np.ndarray, angles: np.ndarray, bound: float
+    task: Task, nodes: np.ndarray, angles: np.ndarray, bound: float, tolerance: float
 ) -> tuple[np.ndarray, bool]:
     """Halve the elements on which a trajectory is rough or fails, and say whether none is left."""
     for _ in range(20):
         flow = Flow(task, nodes, bound)
         paths = flow.launch(angles)
         theta, within = flow.profiles(paths), abs(paths[:, :-1, THETA]) < bound - 2 * _CLOSE
-        rough = (roughness(theta) > _SMOOTH) | (np.isnan(theta[:, 0]) & within).any(axis=0)
+        rough = (roughness(theta) > tolerance) | (np.isnan(theta[:, 0]) & within).any(axis=0)
         if not rough.any() or len(nodes) + rough.sum() > _MOST_ELEMENTS + 1:
             break
         nodes = np.union1d(nodes, (nodes[:-1] + nodes[1:])[rough] / 2)
