@@ -6,6 +6,7 @@ below, which can be read off a complete census. Otherwise the way down is walked
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,10 +15,10 @@ from femladder.model.loading import is_held
 from femladder.solver.descent import Search
 from femladder.solver.equilibrium import Equilibrium
 from femladder.solver.task import Task
-from femladder.study.census import Census
+from femladder.study.census import Census, has_sure_index
 from femladder.study.collection import Collection
 
-_STATIONS = np.linspace(0, 1, 65)
+_FEWEST_STATIONS = 65
 _SAME = 1e-6  # radians
 _KICK = 0.02
 _STRIDE = 0.1
@@ -48,31 +49,41 @@ def barriers(equilibria: Census) -> tuple[Transition, ...]:
     """
     if not isinstance(equilibria, Census):
         raise InputError(f"barriers needs the result of equilibria(model), not {type(equilibria).__name__}.")
-    saddles = [s for s in equilibria if s.morse_index == 1 and s.stability == "unstable" and not s.contact]
+    saddles = [
+        s for s in equilibria if s.morse_index == 1 and has_sure_index(s, equilibria) and not s.contact
+    ]
     if not saddles:
         return ()
     landscape = _Landscape(equilibria)
     transitions = []
     for saddle in saddles:
-        (below, touches_below), (above, touches_above) = (landscape.foot(saddle, side) for side in (-1, 1))
-        for start, end in ((below, above), (above, below)):
-            height = landscape.potential(saddle) - landscape.potential(start)
-            transitions.append(Transition(start, saddle, end, height, touches_below or touches_above))
+        below, above = (landscape.foot(saddle, side) for side in (-1, 1))
+        if below is None or above is None:
+            continue
+        for start, end in ((below.state, above.state), (above.state, below.state)):
+            # Between states that are all but neutral, rounding can exceed the difference.
+            height = max(landscape.potential(saddle) - landscape.potential(start), 0.0)
+            transitions.append(Transition(start, saddle, end, height, below.touches or above.touches))
     return tuple(sorted(transitions, key=lambda transition: transition.height))
+
+
+class _Foot(NamedTuple):
+    state: Equilibrium
+    touches: bool  # whether the way down to it meets contact
 
 
 class _Landscape:
     def __init__(self, census: Census) -> None:
         self.census = census
         self.task = Task.of(census.model, census.loading)
-        self.stations = self.task.birod.length * _STATIONS
-        turns = (0, -1, 1) if Collection(self.task).wraps else (0,)
-        # Each minimum with its profile, and whether that copy of it lies past contact.
+        layout = Collection(self.task)
+        self.stations = np.linspace(0, self.task.birod.length, max(len(layout.stations), _FEWEST_STATIONS))
+        # Each minimum with its profile, and again a whole turn either way, past contact.
         self.minima = [
-            (state, state.theta(self.stations) + 2 * np.pi * turn, bool(turn) or state.contact)
+            (_Foot(state, bool(turn) or state.contact), state.theta(self.stations) + 2 * np.pi * turn)
             for state in census
-            if state.stability != "unstable"
-            for turn in turns
+            if state.morse_index == 0 or not (state.stability == "unstable" or census.complete)
+            for turn in ((0, -1, 1) if layout.wraps else (0,))
         ]
 
     def potential(self, state: Equilibrium) -> float:
@@ -82,27 +93,32 @@ class _Landscape:
         extension, twist = state._axial()
         return float(state.energy - loading.force * extension - loading.torque * twist)
 
-    def foot(self, saddle: Equilibrium, side: int) -> tuple[Equilibrium, bool]:
-        """The minimum on one side of the saddle, and whether the way there meets contact."""
+    def foot(self, saddle: Equilibrium, side: int) -> _Foot | None:
+        """The minimum on one side of the saddle. A marginal saddle has no slope to walk down."""
         nearest = self._nearest_beyond(saddle, side) if self.census.complete else None
-        if nearest is not None:
+        if nearest is not None or saddle.stability == "marginal":
             return nearest
-        state, touches = self._walk_down(saddle, side)
-        profile = state.theta(self.stations)
-        listed = (known for known, theta, _ in self.minima if abs(theta - profile).max() < 10 * _SAME)
-        return next(listed, state), touches
+        reached = self._walk_down(saddle, side)
+        profile = reached.state.theta(self.stations)
+        listed = (foot.state for foot, theta in self.minima if abs(theta - profile).max() < 10 * _SAME)
+        return reached._replace(state=next(listed, reached.state))
 
-    def _nearest_beyond(self, saddle: Equilibrium, side: int) -> tuple[Equilibrium, bool] | None:
+    def _nearest_beyond(self, saddle: Equilibrium, side: int) -> _Foot | None:
         top = saddle.theta(self.stations)
-        gaps = [(side * (theta - top), state, touches) for state, theta, touches in self.minima]
-        beyond = [entry for entry in gaps if entry[0].min() > -_SAME and entry[0].mean() > 0]
-        return min(beyond, key=lambda entry: entry[0].mean())[1:] if beyond else None
+        gaps = [(side * (theta - top), foot) for foot, theta in self.minima]
+        beyond = [
+            (gap.mean(), foot)
+            for gap, foot in gaps
+            if gap.min() > -(_SAME + saddle.error + foot.state.error) and gap.mean() > 0
+        ]
+        return min(beyond, key=lambda entry: entry[0])[1] if beyond else None
 
-    def _walk_down(self, saddle: Equilibrium, side: int) -> tuple[Equilibrium, bool]:
+    def _walk_down(self, saddle: Equilibrium, side: int) -> _Foot:
         push = side * _KICK / abs(saddle.mode(0, self.stations)).max()
         search = Search(self.task, self.task.controls(descend=True)._replace(radius=_STRIDE))
         nodes, start = search.begin(lambda position: saddle.theta(position) + push * saddle.mode(0, position))
         nodes, solution = search.minimum(nodes, start._replace(multipliers=saddle._unknowns.multipliers))
         state = self.task.equilibrium(nodes, solution)
         # Only a constraint lets the true path swing further than its ends; otherwise that is overshoot.
-        return state, state.contact or (is_held(self.task.loading) and bool(solution.outcome.reach >= np.pi))
+        swings = is_held(self.task.loading) and bool(solution.outcome.reach >= np.pi)
+        return _Foot(state, state.contact or swings)

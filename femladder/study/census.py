@@ -73,6 +73,11 @@ def equilibria(model: Model, *, loading: Loading | None = None) -> Census:
     return Census(model, loading, states, complete, reason)
 
 
+def has_sure_index(state: Equilibrium, census: Census) -> bool:
+    """The Hessian cannot give a marginal state's Morse index, but the seeds of a complete census did."""
+    return census.complete or state.stability != "marginal"
+
+
 def _polish(seeds: Seeds, found: Collection) -> str:
     """Turn each seed into a state. Returns the reason, if any, to think that one is missing."""
     lost = sum(not found.add_seed(seed) for seed in seeds.found)

@@ -10,6 +10,8 @@ from femladder.model.ladder import Ladder
 from femladder.model.loading import CONJUGATES, is_held, is_loaded
 from femladder.model.properties import is_graded
 from femladder.model.scales import scales_of
+from femladder.solver.equilibrium import Equilibrium
+from femladder.study.census import Census, has_sure_index
 from femladder.view.analysis import Analysis, Entry
 from femladder.view.words import DIMENSIONS, counted, denoised, figure, heading, in_units, quantity, spoken
 
@@ -80,13 +82,17 @@ def _load(design: Design, held: str, load: str) -> str:
     return f"{name} held at {value}" if name == held else f"{name} {value}"
 
 
+def _morse_index(state: Equilibrium, census: Census) -> str:
+    return f"{state.morse_index}{'' if has_sure_index(state, census) else '?'}"
+
+
 def states_table(analysis: Analysis, entries: Iterable[Entry]) -> Table:
     design = analysis.design
     rows = [
         _identity(entry)
         | {
             "Hessian": entry.state.stability,
-            "Morse index": f"{entry.state.morse_index}{'?' * (entry.state.stability == 'marginal')}",
+            "Morse index": _morse_index(entry.state, analysis.census),
             column("energy", design, "energy"): figure(in_units(design, "energy", entry.state.energy), 8),
             "lowest eigenvalue": figure(entry.state.spectrum(1)[0], 4),
             "J": figure(entry.check.index_j),
