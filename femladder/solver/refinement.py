@@ -9,6 +9,7 @@ from femladder.fem.newton import Controls
 from femladder.fem.problem import Unknowns
 from femladder.model.properties import corners
 from femladder.solver.kernels import Solution
+from femladder.solver.quadrature import with_quadrature_error
 from femladder.solver.sampling import resolving_nodes, sees
 from femladder.solver.task import DEFAULT_TOLERANCE, Task
 
@@ -77,7 +78,7 @@ def refine(
     retried = sharpened = False
     previous = np.inf
     while True:
-        solution = task.run(task.problem(nodes, DEGREE), start, controls)
+        solution = with_quadrature_error(task, nodes, task.run(task.problem(nodes, DEGREE), start, controls))
         if not solution.outcome.converged:
             if retried or solution.assessment.roughness.max() < 1e-10 or len(nodes) > SIZES[-2]:
                 return nodes, solution
@@ -93,9 +94,10 @@ def refine(
 
 
 def with_sampling_error(task: Task, nodes: np.ndarray, solution: Solution) -> Solution:
-    """If a user's mesh misses something that varies along R, its errors come from one that does not."""
+    """If a user's mesh misses a feature of the model, its errors come from one that does not."""
     unknowns, judged = solution.outcome.unknowns, solution.assessment
-    if sees(task, nodes, len(unknowns.field) - 1):
+    is_pinned = with_quadrature_error(task, nodes, solution) is not solution
+    if sees(task, nodes, len(unknowns.field) - 1) and not is_pinned:
         return solution
     finer = first_nodes(task)
     start = transfer(task, unknowns, nodes, finer)
