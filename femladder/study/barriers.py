@@ -99,9 +99,20 @@ class _Landscape:
         if nearest is not None or saddle.stability == "marginal":
             return nearest
         reached = self._walk_down(saddle, side)
-        profile = reached.state.theta(self.stations)
-        listed = (foot.state for foot, theta in self.minima if abs(theta - profile).max() < 10 * _SAME)
-        return reached._replace(state=next(listed, reached.state))
+        if not self.potential(reached.state) < self.potential(saddle) and not reached.state.stable:
+            return None
+        return reached._replace(state=self._as_listed(reached.state))
+
+    def _as_listed(self, state: Equilibrium) -> Equilibrium:
+        """A soft state stops anywhere within its error, so the energy has to agree as well."""
+        profile = state.theta(self.stations)
+        alike = [
+            (apart, foot.state)
+            for foot, theta in self.minima
+            if (apart := abs(theta - profile).max()) < 10 * (_SAME + state.error + foot.state.error)
+            and (apart < 10 * _SAME or abs(foot.state.energy - state.energy) < 1e-11 * abs(state.energy))
+        ]
+        return min(alike, key=lambda entry: entry[0])[1] if alike else state
 
     def _nearest_beyond(self, saddle: Equilibrium, side: int) -> _Foot | None:
         top = saddle.theta(self.stations)

@@ -1,5 +1,6 @@
 """Censuses of ladders so long that a kink's stiffness is below rounding."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -95,3 +96,10 @@ def test_kinks_that_shooting_cannot_place_are_a_doubt():
     found = fl.equilibria(ladder(100, warp=lambda r: 0 * r))
     assert not found.complete and "slide" in found.reason
     assert {"left_helix", "right_helix"} <= {state.kind for state in found.stable}
+
+
+def test_a_walk_down_ends_on_the_listed_soft_minimum():
+    found = replace(census(130, 0.05), complete=False)
+    transitions = fl.barriers(found)
+    assert "perversion" in {transition.start.kind for transition in transitions}
+    assert all(transition.start in found for transition in transitions)
