@@ -3,7 +3,6 @@
 import numpy as np
 
 from femladder._errors import ConvergenceError
-from femladder.model.energy import Point
 from femladder.model.loading import is_loaded
 from femladder.solver.descent import Search
 from femladder.solver.equilibrium import Equilibrium
@@ -11,6 +10,7 @@ from femladder.solver.guesses import Guess
 from femladder.solver.refinement import DEGREE, elements_needed, first_nodes
 from femladder.solver.task import Task
 from femladder.study.polish import Seed, polish
+from femladder.study.probes import is_periodic
 from femladder.theory.phase_plane import Shape
 
 _SEAM = np.pi + 1e-7  # a state centred on ±π is listed at +π, whichever way it was rounded
@@ -24,7 +24,7 @@ class Collection:
         self.task = task
         self.states: list[Equilibrium] = []
         self.nodes = _shared_nodes(task)
-        self.wraps = not is_loaded(task.loading) and _is_periodic(task)
+        self.wraps = not is_loaded(task.loading) and is_periodic(task)
         # No kink fits between two of these.
         self.stations = np.linspace(0, task.birod.length, 2 * len(self.nodes) - 1)
         self._profiles: list[np.ndarray] = []
@@ -110,15 +110,3 @@ def _middle(profile: np.ndarray) -> float:
 
 def _turns(profile: np.ndarray) -> float:
     return float(np.ceil((_middle(profile) - _SEAM) / (2 * np.pi)))
-
-
-def _is_periodic(task: Task) -> bool:
-    """The elastic energy always is; an `extra_energy` is tried at scattered points."""
-    extra_energy = task.formulation.extra_energy
-    if extra_energy is None:
-        return True
-    position, theta, slope, bending, minus, plus = np.random.default_rng(0).uniform(-1, 1, (6, 256))
-    theta = 3 * np.pi * theta + np.array([[-np.pi], [np.pi]])
-    point = Point(task.birod.length * abs(position), theta, slope, bending, 1 + minus / 4, 1 + plus / 4)
-    here, turned = np.asarray(extra_energy(point, task.captured))
-    return bool(np.allclose(here, turned, rtol=1e-11, atol=1e-14, equal_nan=True))

@@ -10,6 +10,7 @@ from femladder.fem.fields import sup_bound
 from femladder.fem.problem import Unknowns
 from femladder.solver.descent import Search
 from femladder.solver.equilibrium import Equilibrium
+from femladder.solver.quadrature import with_quadrature_error
 from femladder.solver.refinement import DEGREE
 from femladder.solver.task import DEFAULT_TOLERANCE, Task
 from femladder.solver.tether import TetheredTask
@@ -61,6 +62,7 @@ class _Attempts(NamedTuple):
         solution = self.task.run(self.task.problem(self.nodes, DEGREE), self.start, controls)
         if not solution.outcome.converged:
             return None
+        solution = with_quadrature_error(self.task, self.nodes, solution)
         if DEFAULT_TOLERANCE < solution.assessment.error < 10 * solution.assessment.roughness.max():
             return self.thorough()
         return self.task.equilibrium(self.nodes, solution)

@@ -10,14 +10,12 @@ import numpy as np
 
 from femladder.fem.fields import local_value
 from femladder.model.loading import is_loaded
-from femladder.model.properties import properties_at
-from femladder.solver.compiled import call
-from femladder.solver.formulation import pose
 from femladder.solver.refinement import first_nodes
 from femladder.solver.task import Task
 from femladder.study.fan import Fan, Pairs
-from femladder.study.flow import BATCH, MOMENT, THETA, Flow, count_concave, roughness
+from femladder.study.flow import BATCH, MOMENT, THETA, Flow, roughness
 from femladder.study.polish import Seed
+from femladder.study.probes import angles_needed, is_convex
 from femladder.theory.roots import bracketed, may_hide_roots
 
 _MOST_E_FOLDINGS = 300  # along the ladder
@@ -29,7 +27,7 @@ _PLACED = 1e-6  # a root's error, as a share of its pair
 _MOST_ELEMENTS = 1024
 _MOST_CROSSINGS = 8_000_000  # trajectories times elements
 _MOST_ROOT_PASSES = 12
-_CONVEXITY_PROBES = 32_768
+_FIRST_ANGLES = (BATCH, 4 * BATCH, 16 * BATCH, 64 * BATCH)
 _SEAM = 0.0123  # keeps the ends of the range off the symmetric states
 
 
@@ -38,14 +36,17 @@ def shoot(task: Task, periodic: bool) -> tuple[list[Seed], str]:
     scales, nodes = task.scales, first_nodes(task)
     if scales.well_curvature**0.5 * scales.length > _MOST_E_FOLDINGS or len(nodes) > _MOST_ELEMENTS + 1:
         return [], "the ladder is too long or too finely graded for shooting, so only minima were sought"
-    doubts = []
+    doubts, count = [], angles_needed(task, _FIRST_ANGLES)
+    if count is None:
+        count = BATCH
+        doubts.append("extra_energy changes too abruptly with θ for shooting to resolve")
     if periodic:
-        angles, bound = np.linspace(-np.pi, np.pi, BATCH) + _SEAM, np.inf
+        angles, bound = np.linspace(-np.pi, np.pi, count) + _SEAM, np.inf
     elif is_loaded(task.loading):
-        angles, bound = np.linspace(-np.pi - _SEAM, np.pi + _SEAM, BATCH), np.pi + 2 * _CLOSE
+        angles, bound = np.linspace(-np.pi - _SEAM, np.pi + _SEAM, count), np.pi + 2 * _CLOSE
     else:
         bound = 4 * np.pi + abs(scales.warp) * scales.length
-        angles = np.linspace(-bound, bound, 4 * BATCH) + _SEAM
+        angles = np.linspace(-bound, bound, 4 * count) + _SEAM
         doubts.append(f"extra_energy is not periodic in θ, and only |θ| below {bound:.3g} was searched")
 
     nodes, smooth = _resolving_nodes(task, nodes, angles, bound, _SMOOTH)
@@ -59,7 +60,9 @@ def shoot(task: Task, periodic: bool) -> tuple[list[Seed], str]:
         if to_rounding:
             fan = _launch(task, nodes, angles, bound)
             shortfall = _resolve(fan)
-    if not (fan.flow.convex and _is_convex_elsewhere(task, fan.flow.nodes)):
+        # Where a derivative of the energy has a corner, the error is not the square of the roughness.
+        smooth &= to_rounding or task.formulation.extra_energy is None
+    if not (fan.flow.convex and is_convex(task, fan.flow.nodes)):
         doubts.append("the energy is not convex in θ', the bending and the stretches")
     if not smooth or (periodic and np.isnan(fan.end_moments).any()):
         doubts.append("the equilibrium equations could not be integrated accurately from every angle")
@@ -125,20 +128,6 @@ def _roots(fan: Fan, to_rounding: bool) -> list[Seed]:
         Seed(partial(local_value, theta, fan.flow.nodes), is_odd, error=error)
         for theta, is_odd, error in zip(profiles, odd.tolist(), errors.tolist(), strict=True)
     ]
-
-
-def _is_convex_elsewhere(task: Task, nodes: np.ndarray) -> bool:
-    """The trajectories keep to one well of θ', 𝒰 and the stretches; an `extra_energy` may dig others."""
-    if task.formulation.is_plain:
-        return True
-    rng, count = np.random.default_rng(0), _CONVEXITY_PROBES
-    position, theta = rng.uniform(0, nodes[-1], count), rng.uniform(-np.pi, np.pi, count)
-    # Each variable strays on a scale of its own, so that most probes stay near a plain state in the others.
-    slope, bending, *stretches = rng.uniform(-1, 1, (4, count)) * 10 ** rng.uniform(-2, 0, (4, count))
-    stretches = [1 + stretch / 2 for stretch in stretches[: sum(task.formulation.extensible)]]
-    rates = np.array([task.scales.warp + 5 * slope, 5 * bending, *stretches])
-    constants = pose(properties_at(task.birod, position), task.loading, task.captured, nodes).constants
-    return not call(count_concave, task.formulation, constants, position, theta, rates)
 
 
 def _resolving_nodes(

@@ -127,6 +127,20 @@ def test_states_that_differ_only_in_bending_are_both_kept():
     assert [state.energy for state in found.stable] == pytest.approx([5 * (0.02 - 0.25)] * 2)
 
 
+@pytest.mark.usefixtures("one_off_kernels")
+def test_a_narrow_well_of_theta_is_found_or_is_a_doubt():
+    def with_well(width):
+        def well(point):
+            return -2e-3 * jnp.exp((jnp.cos(point.theta - 1) - 1) / width**2)
+
+        return fl.equilibria(dataclasses.replace(ladder(1).as_birod(), extra_energy=well))
+
+    found = with_well(0.01)
+    assert found.complete
+    assert np.sort(profiles(found.stable)[:, 0]) == pytest.approx([-np.pi / 2, 1, np.pi / 2], abs=0.01)
+    assert "abruptly" in with_well(1e-4).reason
+
+
 def test_dead_loads():
     loading = fl.Loading(force=0.05, torque=-0.01)
     found = fl.equilibria(ladder(10, warp=0.3), loading=loading)
