@@ -13,26 +13,28 @@ from femladder.solver.task import Task
 
 
 def quadrature_error(task: Task, nodes: np.ndarray, solution: Solution) -> float:
-    """A bound for the lowest eigenvalue, from the highest Legendre terms of the Hessian in each element."""
-    if task.formulation.extra_energy is None:
+    """A bound for the lowest eigenvalue, from the highest Legendre terms of the Hessian in each element.
+
+    It is far too high for a smooth term, so it is given as 0 unless it could change the verdict.
+    """
+    if task.formulation.is_plain:
         return 0.0
     judged = solution.assessment
     points = len(judged.hessian[0][0])
     weights, highest = measure(nodes, points), element(2, points).to_legendre[-2:]
     mode = np.abs(outer_variables(*judged.lowest.mode, points))
-    return float(
-        sum(
-            abs(highest @ (entry / weights)).sum(axis=0) @ (weights * mode[i] * mode[j]).sum(axis=0)
-            for i, row in enumerate(judged.hessian)
-            for j, entry in enumerate(row)
-        )
+    bound = sum(
+        abs(highest @ (entry / weights)).sum(axis=0) @ (weights * mode[i] * mode[j]).sum(axis=0)
+        for i, row in enumerate(judged.hessian)
+        for j, entry in enumerate(row)
     )
+    harmless = max(abs(judged.lowest.value) - judged.eigenvalue_error, judged.eigenvalue_error)
+    return float(bound) if bound > harmless else 0.0
 
 
 def with_quadrature_error(task: Task, nodes: np.ndarray, solution: Solution) -> Solution:
-    """The bound is far too high for a smooth term, so it counts only where it could change the verdict."""
     judged, bound = solution.assessment, quadrature_error(task, nodes, solution)
-    if not bound > max(abs(judged.lowest.value) - judged.eigenvalue_error, judged.eigenvalue_error):
+    if not bound:
         return solution
     doubted = judged._replace(
         error=max(judged.error, 1.0),

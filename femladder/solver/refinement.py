@@ -9,7 +9,7 @@ from femladder.fem.newton import Controls
 from femladder.fem.problem import Unknowns
 from femladder.model.properties import corners
 from femladder.solver.kernels import Solution
-from femladder.solver.quadrature import with_quadrature_error
+from femladder.solver.quadrature import quadrature_error, with_quadrature_error
 from femladder.solver.sampling import resolving_nodes, sees
 from femladder.solver.task import DEFAULT_TOLERANCE, Task
 
@@ -96,8 +96,7 @@ def refine(
 def with_sampling_error(task: Task, nodes: np.ndarray, solution: Solution) -> Solution:
     """If a user's mesh misses a feature of the model, its errors come from one that does not."""
     unknowns, judged = solution.outcome.unknowns, solution.assessment
-    is_pinned = with_quadrature_error(task, nodes, solution) is not solution
-    if sees(task, nodes, len(unknowns.field) - 1) and not is_pinned:
+    if sees(task, nodes, len(unknowns.field) - 1) and not quadrature_error(task, nodes, solution):
         return solution
     finer = first_nodes(task)
     start = transfer(task, unknowns, nodes, finer)

@@ -82,7 +82,7 @@ class _Landscape:
         self.minima = [
             (_Foot(state, bool(turn) or state.contact), state.theta(self.stations) + 2 * np.pi * turn)
             for state in census
-            if state.morse_index == 0 or not (state.stability == "unstable" or census.complete)
+            if state.morse_index == 0 or not has_sure_index(state, census)
             for turn in ((0, -1, 1) if layout.wraps else (0,))
         ]
 

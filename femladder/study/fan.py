@@ -1,7 +1,7 @@
 """Trajectories from a free end, in the order of their starting angles, however little those differ.
 
 Neighbours part exponentially, and on a long ladder soon outrun the digits of an angle. But while two are
-within 1e-8 of each other the equations between them are linear to rounding. So a new trajectory is a blend
+within 3e-8 of each other the equations between them are linear to rounding. So a new trajectory is a blend
 of its two neighbours up to the last node where they are that close, and is integrated only from there.
 """
 

@@ -61,7 +61,7 @@ def shoot(task: Task, periodic: bool) -> tuple[list[Seed], str]:
             fan = _launch(task, nodes, angles, bound)
             shortfall = _resolve(fan)
         # Where a derivative of the energy has a corner, the error is not the square of the roughness.
-        smooth &= to_rounding or task.formulation.extra_energy is None
+        smooth &= to_rounding or task.formulation.is_plain
     if not (fan.flow.convex and is_convex(task, fan.flow.nodes)):
         doubts.append("the energy is not convex in θ', the bending and the stretches")
     if not smooth or (periodic and np.isnan(fan.end_moments).any()):
@@ -94,9 +94,9 @@ def _resolve(fan: Fan) -> str:
     for _ in range(_MOST_ROOT_PASSES):
         if not fan.split(np.where(doubtful() & (fan.pairs.noise < _NOISY), 4, 1)):
             break
-    return "the ladder is too sensitive to its starting angle for shooting to resolve" * bool(
-        doubtful().any()
-    )
+    if doubtful().any():
+        return "the ladder is too sensitive to its starting angle for shooting to resolve"
+    return ""
 
 
 def _gaps(pairs: Pairs) -> np.ndarray:
