@@ -5,9 +5,9 @@ from typing import Any
 from matplotlib.figure import Figure
 
 import femladder as fl
+from femladder.analysis.words import spoken
 from femladder.view import palette
 from femladder.view.plot.style import legend, styled
-from femladder.view.words import spoken
 
 __all__ = ["TRISTABLE", "legend", "page", "palette", "portrait", "side_view", "spoken", "styled"]
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import settings
 
 import femladder as fl
-from femladder.solver import compiled
+from femladder.fem import compiled
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")

@@ -5,13 +5,13 @@ from pathlib import Path
 
 from femladder._errors import InputError
 from femladder._files import atomic_path
+from femladder.analysis.states import Analysis
+from femladder.analysis.words import counted, json_text
 from femladder.cli import outputs, terminal
 from femladder.cli.designs import introduce, open_design
 from femladder.view import tables
-from femladder.view.analysis import Analysis
 from femladder.view.csv_text import csv_text
 from femladder.view.records import analysis_record, entry_record
-from femladder.view.words import counted, json_text
 
 _RESULTS, _STATES, _CENSUS, _REPORT = _FILES = (
     "results.json",
@@ -57,7 +57,7 @@ def _tell(analysis: Analysis, show_all: bool) -> None:
 
 def _write(analysis: Analysis, folder: Path) -> None:
     """No file replaces an earlier one until all of them have been written."""
-    from femladder.design.saved.results import save
+    from femladder.saved.results import save
     from femladder.view.report import report_html
 
     design = analysis.design

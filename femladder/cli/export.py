@@ -3,14 +3,14 @@
 from pathlib import Path
 
 from femladder._errors import InputError
+from femladder.analysis.states import COMPRESSED, is_compressed
+from femladder.analysis.words import spoken
 from femladder.cli import outputs, terminal
 from femladder.cli.designs import chosen_state, open_design
 from femladder.model.shape import relaxed_shape
 from femladder.study.shape import shape
 from femladder.view import export as files
-from femladder.view.analysis import COMPRESSED, is_compressed
 from femladder.view.solids import smooth_samples
-from femladder.view.words import spoken
 
 
 def export(

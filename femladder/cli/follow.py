@@ -4,16 +4,16 @@ from functools import partial
 from typing import Any
 
 from femladder._errors import InputError
+from femladder.analysis.states import COMPRESSED, is_compressed
+from femladder.analysis.sweep import Sweep
+from femladder.analysis.words import counted, figure
 from femladder.cli import terminal
 from femladder.cli.designs import choose, introduce, open_design, state_name
 from femladder.cli.outputs import Outputs
 from femladder.design.parameters import Parameter
 from femladder.solver.task import Task
-from femladder.study.branch import Branch
+from femladder.study.continuation.branch import Branch
 from femladder.view import branches as views
-from femladder.view.analysis import COMPRESSED, is_compressed
-from femladder.view.sweep import Sweep
-from femladder.view.words import counted, figure
 
 
 def follow(

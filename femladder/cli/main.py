@@ -60,7 +60,7 @@ def _prepare(
     ] = False,
 ) -> None:
     """Equilibria and stability of deployable ladders. Try: femladder analyze tristable"""
-    from femladder.solver.compiled import keep_compiled_code
+    from femladder.fem.compiled import keep_compiled_code
 
     keep_compiled_code()
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from femladder._errors import InputError
 from femladder._files import atomic_path
+from femladder.analysis.words import counted, figure
 from femladder.cli import outputs, terminal
 from femladder.cli.designs import introduce, open_design
 from femladder.design.parameters import Parameter, vary_together
@@ -17,7 +18,6 @@ from femladder.study.maps.grid import MAX_POINTS, map_cases
 from femladder.view.maps import UNDECIDED, in_design_terms, regions_of
 from femladder.view.records import FORMAT
 from femladder.view.tables import Table
-from femladder.view.words import counted, figure
 
 _CONNECT_SECONDS = 10
 

@@ -1,6 +1,8 @@
 """`femladder pull`."""
 
 from femladder._errors import InputError, unknown_name
+from femladder.analysis.states import COMPRESSED, is_compressed
+from femladder.analysis.words import DIMENSIONS, denoised, quantity
 from femladder.cli import terminal
 from femladder.cli.designs import chosen_state, introduce, open_design
 from femladder.cli.outputs import Outputs
@@ -9,12 +11,10 @@ from femladder.model.loading import CONJUGATES, require_straight_axis
 from femladder.model.properties import survey
 from femladder.model.scales import scales_of
 from femladder.solver.equilibrium import Equilibrium
-from femladder.study import pull as loading
+from femladder.study.continuation import pull as loading
 from femladder.view import loads as views
-from femladder.view.analysis import COMPRESSED, is_compressed
 from femladder.view.branches import CUT_SHORT, ending_of
 from femladder.view.records import FORMAT, Record, design_record, versions
-from femladder.view.words import DIMENSIONS, denoised, quantity
 
 
 def pull(name: str, state: str | None, vary: str, to: str | None, hold: str | None, wanted: Outputs) -> bool:

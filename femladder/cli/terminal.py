@@ -14,8 +14,8 @@ from rich.console import Console, RenderableType
 from rich.text import Text
 
 from femladder._errors import InputError
+from femladder.analysis.words import printable
 from femladder.view.tables import Table
-from femladder.view.words import printable
 
 _SPELLINGS = {
     "Γ": "Gamma", "ε": "eps", "θ": "theta", "π": "pi", "ν": "nu", "λ": "lambda", "α": "alpha", "û": "u",

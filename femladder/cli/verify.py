@@ -1,9 +1,9 @@
 """`femladder verify`."""
 
+from femladder.analysis.words import counted, figure, json_text
 from femladder.cli import terminal
 from femladder.study import verify as study
 from femladder.view.records import FORMAT, versions
-from femladder.view.words import counted, figure, json_text
 
 
 def verify(ladders: int, seed: int, as_json: bool) -> bool:

@@ -6,10 +6,10 @@ Those classes validate themselves, so the main job starts without importing Pint
 from dataclasses import fields
 from typing import Any
 
-from femladder._errors import InputError
-from femladder.design.numbers import read_field, read_number, split_number
+from femladder._errors import InputError, blaming
+from femladder.design.reading.numbers import read_field, read_number, split_number
+from femladder.design.reading.tables import FLANGE_TABLES, PLY_TABLES, SIDES, Tables, check_keys
 from femladder.design.recipe import Recipe, Values, flange_values, simplest
-from femladder.design.tables import FLANGE_TABLES, PLY_TABLES, SIDES, Tables, blaming, check_keys
 from femladder.model.birod import Birod, Flange
 from femladder.model.ladder import Ladder, Model
 from femladder.model.loading import Loading, is_loaded

@@ -3,7 +3,7 @@
 from typing import Any
 
 from femladder._errors import InputError
-from femladder.design.tables import FLANGE_TABLES, Tables
+from femladder.design.reading.tables import FLANGE_TABLES, Tables
 
 _PLY = ("ply.thickness", "ply.e1", "ply.e2", "ply.g12", "ply.nu12")
 # Each set lists rival ways to say one thing. A flange's own table displaces the rivals in [flange].

@@ -6,11 +6,11 @@ from functools import partial
 from itertools import permutations
 from typing import Any
 
-from femladder._errors import InputError, unknown_name
-from femladder.design.numbers import read_number
-from femladder.design.quantities import Unit, read_quantity
+from femladder._errors import InputError, blaming, unknown_name
+from femladder.design.reading.numbers import read_number
+from femladder.design.reading.quantities import Unit, read_quantity
+from femladder.design.reading.tables import SIDES, plain_key
 from femladder.design.recipe import Recipe, Values
-from femladder.design.tables import SIDES, blaming, plain_key
 from femladder.model.case import Case, with_fields
 from femladder.model.checks import check_number
 from femladder.model.ladder import Ladder, Model

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from femladder._errors import InputError
+from femladder._errors import InputError, blaming
 from femladder.design.materials import flange_keys
-from femladder.design.quantities import Unit, read_unit
+from femladder.design.reading.quantities import Unit, read_unit
+from femladder.design.reading.tables import SIDES, Tables
 from femladder.design.recipe import Recipe
 from femladder.design.scaling import build_model, check_values, reference_stiffness
 from femladder.design.schema import Measured, validated
-from femladder.design.tables import SIDES, Tables, blaming
 from femladder.design.units import Units
 from femladder.model.loading import Loading, is_loaded
 from femladder.model.profile import Profile, combine

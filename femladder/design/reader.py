@@ -5,15 +5,15 @@ import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from femladder._errors import InputError, unknown_name
+from femladder._errors import InputError, blaming, unknown_name
 from femladder.design.dimensionless import read_dimensionless
-from femladder.design.doubts import doubts
 from femladder.design.examples import example_names, example_text
 from femladder.design.parameters import Parameter, find_parameter
+from femladder.design.reading.tables import SIDES, read_tables
+from femladder.design.reading.text import read_text
 from femladder.design.recipe import Recipe
-from femladder.design.strips import Strip, peak_strain
-from femladder.design.tables import SIDES, blaming, read_tables
-from femladder.design.text import read_text
+from femladder.design.strips.doubts import doubts
+from femladder.design.strips.strip import Strip, peak_strain
 from femladder.design.units import Units
 from femladder.model.ladder import Model
 from femladder.model.loading import Loading, require_straight_axis

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from femladder.design.quantities import Unit
+from femladder.design.reading.quantities import Unit
 from femladder.design.units import Units
 from femladder.model.birod import Birod
 from femladder.model.ladder import Ladder, Model

@@ -6,9 +6,9 @@ import numpy as np
 
 from femladder._errors import InputError
 from femladder.design.grading import Grading
+from femladder.design.reading.tables import SIDES
 from femladder.design.recipe import Values, flange_values, simplest
-from femladder.design.sections import strip_stiffness
-from femladder.design.tables import SIDES
+from femladder.design.strips.sections import strip_stiffness
 from femladder.design.units import Units
 from femladder.model.birod import Birod, Flange
 from femladder.model.ladder import Model

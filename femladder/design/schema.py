@@ -6,10 +6,10 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import BaseModel, BeforeValidator, PlainValidator, ValidationError
 
 from femladder._errors import InputError
-from femladder.design.layup import read_layup
-from femladder.design.numbers import described, read_field, read_number
-from femladder.design.quantities import Unit, read_quantity
-from femladder.design.tables import Tables, check_keys
+from femladder.design.reading.layup import read_layup
+from femladder.design.reading.numbers import described, read_field, read_number
+from femladder.design.reading.quantities import Unit, read_quantity
+from femladder.design.reading.tables import Tables, check_keys
 from femladder.model.profile import Profile
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from femladder._arrays import Array
 from femladder._errors import unknown_name
-from femladder.design.quantities import Unit
+from femladder.design.reading.quantities import Unit
 
 
 @dataclass(frozen=True)

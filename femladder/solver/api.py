@@ -2,11 +2,11 @@
 
 from femladder._arrays import is_traced
 from femladder._errors import InputError, unknown_name
+from femladder.fem.compiled import call
 from femladder.fem.mesh import Mesh
 from femladder.model.checks import check_number
 from femladder.model.ladder import Model
 from femladder.model.loading import Loading
-from femladder.solver.compiled import call
 from femladder.solver.descent import Search
 from femladder.solver.equilibrium import Equilibrium
 from femladder.solver.guesses import Guess

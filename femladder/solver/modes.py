@@ -12,11 +12,11 @@ from femladder._arrays import Array, is_traced
 from femladder._errors import InputError
 from femladder.fem.assembly import Vector
 from femladder.fem.basis import element
+from femladder.fem.compiled import call
 from femladder.fem.fusion import one_at_a_time
 from femladder.fem.implicit import eigenvalue_of
 from femladder.fem.pointwise import Triangle
 from femladder.fem.spectrum import Eigenpair
-from femladder.solver.compiled import call
 from femladder.solver.kernels import eigenpairs, eigenvalues_below
 
 _MOST = 1000

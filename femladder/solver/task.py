@@ -9,6 +9,7 @@ import numpy as np
 from femladder._arrays import Array, is_traced
 from femladder._errors import InputError
 from femladder.fem.basis import point_count
+from femladder.fem.compiled import call
 from femladder.fem.fields import gauss_positions
 from femladder.fem.mesh import Mesh, place_nodes
 from femladder.fem.newton import Controls
@@ -19,7 +20,6 @@ from femladder.model.loading import CONJUGATES, Loading, asymmetries, is_loaded,
 from femladder.model.properties import Properties, corners, is_graded, properties_at, survey
 from femladder.model.records import named_fields
 from femladder.model.scales import Scales, check_limits, scales_of
-from femladder.solver.compiled import call
 from femladder.solver.equilibrium import Equilibrium
 from femladder.solver.extra import trace_extra_energy
 from femladder.solver.formulation import Formulation, is_admissible, pose

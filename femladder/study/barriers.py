@@ -15,8 +15,8 @@ from femladder.model.loading import is_held
 from femladder.solver.descent import Search
 from femladder.solver.equilibrium import Equilibrium
 from femladder.solver.task import Task
-from femladder.study.census import Census, has_sure_index
-from femladder.study.collection import Collection
+from femladder.study.census.collection import Collection
+from femladder.study.census.equilibria import Census, has_sure_index
 
 _FEWEST_STATIONS = 65
 _SAME = 1e-6  # radians

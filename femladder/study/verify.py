@@ -10,7 +10,7 @@ import numpy as np
 
 from femladder._errors import InputError
 from femladder.model.ladder import Ladder
-from femladder.study.census import equilibria
+from femladder.study.census.equilibria import equilibria
 from femladder.study.crosscheck import check_against
 from femladder.theory.reduction import reduced_form
 

@@ -5,14 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
+from femladder.analysis.sweep import Sweep
+from femladder.analysis.words import denoised, digits_to_show, figure, heading, in_units, spoken, unit_of
 from femladder.design.reader import Design
 from femladder.model.profile import value_at
-from femladder.study.branch import Branch, Event
-from femladder.study.windows import Interval
+from femladder.study.continuation.branch import Branch, Event
+from femladder.study.continuation.windows import Interval
 from femladder.view.records import FORMAT, Record, design_record, state_record, versions
-from femladder.view.sweep import Sweep
 from femladder.view.tables import Table, column
-from femladder.view.words import denoised, digits_to_show, figure, heading, in_units, spoken, unit_of
 
 CUT_SHORT = ("stalled", "step_limit")
 _DIGITS = 9  # events are located to about 1e-8

@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from femladder.view.words import printable
+from femladder.analysis.words import printable
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 

@@ -8,13 +8,13 @@ import numpy as np
 
 from femladder._errors import InputError
 from femladder._files import atomic_path
+from femladder.analysis.words import listed
 from femladder.design.reader import Design
 from femladder.model.shape import Shape
 from femladder.solver.equilibrium import Equilibrium
 from femladder.view import palette
 from femladder.view.csv_text import csv_text
 from femladder.view.solids import Part, as_shape, parts
-from femladder.view.words import listed
 
 # STL has no unit, and its readers assume millimetres; glTF prescribes metres.
 FILE_UNITS = {".stl": "mm", ".glb": "m", ".csv": "m"}

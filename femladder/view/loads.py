@@ -4,12 +4,7 @@ import math
 
 import numpy as np
 
-from femladder.design.reader import Design
-from femladder.study.pull import LoadCurve
-from femladder.view.branches import branch_record, events_at
-from femladder.view.records import Record, measured
-from femladder.view.tables import Table, column
-from femladder.view.words import (
+from femladder.analysis.words import (
     DIMENSIONS,
     denoised,
     digits_to_show,
@@ -19,6 +14,11 @@ from femladder.view.words import (
     spoken,
     unit_of,
 )
+from femladder.design.reader import Design
+from femladder.study.continuation.pull import LoadCurve
+from femladder.view.branches import branch_record, events_at
+from femladder.view.records import Record, measured
+from femladder.view.tables import Table, column
 
 _ROWS = 16
 

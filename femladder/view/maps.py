@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from femladder.analysis.words import spoken
 from femladder.design.parameters import Parameter
 from femladder.design.reader import Design
 from femladder.study.maps.chunk import MAPPED_KINDS
-from femladder.view.words import spoken
 
 UNDECIDED = "undecided"
 

@@ -11,11 +11,11 @@ import jax
 import numpy as np
 
 from femladder._version import __version__
+from femladder.analysis.states import Analysis, Entry
+from femladder.analysis.words import DIMENSIONS
 from femladder.design.reader import Design
 from femladder.model.scales import scales_of
 from femladder.solver.equilibrium import Equilibrium
-from femladder.view.analysis import Analysis, Entry
-from femladder.view.words import DIMENSIONS
 
 Record = dict[str, Any]
 

@@ -10,13 +10,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from plotly.offline import get_plotlyjs
 
+from femladder.analysis.states import Analysis, Entry
+from femladder.analysis.words import printable, quantity, spoken
 from femladder.design.reader import Design
 from femladder.view import palette, plot, tables
-from femladder.view.analysis import Analysis, Entry
 from femladder.view.plot.style import new_axes
 from femladder.view.records import versions
 from femladder.view.solids import as_shape, laid_down, parts
-from femladder.view.words import printable, quantity, spoken
 
 _MOST_TRAJECTORIES = 9
 

@@ -5,15 +5,24 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from femladder.analysis.states import Analysis, Entry
+from femladder.analysis.words import (
+    DIMENSIONS,
+    counted,
+    denoised,
+    figure,
+    heading,
+    in_units,
+    quantity,
+    spoken,
+)
 from femladder.design.reader import Design
 from femladder.model.ladder import Ladder
 from femladder.model.loading import CONJUGATES, is_held, is_loaded
 from femladder.model.properties import is_graded
 from femladder.model.scales import scales_of
 from femladder.solver.equilibrium import Equilibrium
-from femladder.study.census import Census, has_sure_index
-from femladder.view.analysis import Analysis, Entry
-from femladder.view.words import DIMENSIONS, counted, denoised, figure, heading, in_units, quantity, spoken
+from femladder.study.census.equilibria import Census, has_sure_index
 
 _NUMBER = re.compile(r"[-+.,e0-9?]+|-?inf|nan")
 _IF_GIVEN = ("camber", "stretch_stiffness")

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import femladder as fl
+from femladder.analysis import states as analysis
 from femladder.design.examples import example_names
-from femladder.view import analysis
 
 HOSTILE = r'''name = "=cmd() [red]x[/blue] </script><img src=x onerror=alert(1)> \u001b[2J\u202e"'''
 

@@ -48,7 +48,7 @@ def test_a_closed_pipe_is_no_error_and_the_main_job_imports_nothing_heavy():
 
 def test_only_a_command_turns_the_cache_on():
     script = """
-import femladder.cli.main as main, femladder.solver.compiled as compiled
+import femladder.cli.main as main, femladder.fem.compiled as compiled
 assert compiled._directory is None
 try:
     main.run(["examples"])

@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from femladder import InputError
-from femladder.design.layup import MAX_PLIES, read_layup
+from femladder.design.reading.layup import MAX_PLIES, read_layup
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from femladder import InputError
-from femladder.design.quantities import DIMENSIONS, read_quantity
+from femladder.design.reading.quantities import DIMENSIONS, read_quantity
 
 INCH, POUND = 0.0254, 0.45359237 * 9.80665  # by definition
 PSI = POUND / INCH**2

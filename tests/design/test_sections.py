@@ -4,8 +4,8 @@ import pytest
 from composipy import LaminateProperty, OrthotropicMaterial
 
 import femladder as fl
-from femladder.design.laminate import Ply, abd_matrix, unit_plate
-from femladder.design.sections import torsion_constant
+from femladder.design.strips.laminate import Ply, abd_matrix, unit_plate
+from femladder.design.strips.sections import torsion_constant
 from tests.design.designs import edited
 
 CARBON = Ply(143e9, 10e9, 4.35e9, 0.3)

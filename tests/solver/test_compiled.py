@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import femladder as fl
-from femladder.solver import compiled
+from femladder.fem import compiled
 from tests.exact import ladder
 
 
@@ -90,7 +90,7 @@ def test_a_store_that_cannot_be_written_is_no_error(tmp_path, fresh_call):
 def test_importing_sets_float64_and_no_cache():
     program = (
         "import jax; before = dict(jax.config.values)\n"
-        "import femladder.solver.compiled as compiled\n"
+        "import femladder.fem.compiled as compiled\n"
         "print([k for k, v in jax.config.values.items() if v != before.get(k, v)],"
         " compiled._directory)"
     )

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import femladder as fl
-from femladder.study import census as census_module
-from femladder.study.seeds import seeds_of
+from femladder.study.census import equilibria as census_module
+from femladder.study.census.seeds import seeds_of
 from tests.cases import EQUILIBRIA, build, stations
 
 L0 = np.pi / 0.4
@@ -211,9 +211,10 @@ def test_a_uniform_ladder_needs_neither_scipy_nor_the_shooting_kernel():
     script = """
 import os, pathlib, sys
 import femladder as fl
-from femladder.solver.compiled import keep_compiled_code
+from femladder.fem.compiled import keep_compiled_code
 keep_compiled_code(pathlib.Path(os.environ["FEMLADDER_CACHE_DIR"]))
 assert all(fl.cross_check(state).agrees for state in fl.equilibria(fl.Ladder(10, 0.05, 0.01, warp=0.3)))
-assert not {"scipy.special", "scipy.integrate", "scipy.optimize", "femladder.study.flow"} & set(sys.modules)
+heavy = {"scipy.special", "scipy.integrate", "scipy.optimize", "femladder.study.census.shooting_flow"}
+assert not heavy & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", script], check=True)

@@ -8,8 +8,8 @@ import pytest
 
 import femladder as fl
 from femladder.solver.task import Task
-from femladder.study.collection import Collection
-from femladder.study.seeds import seeds_of
+from femladder.study.census.collection import Collection
+from femladder.study.census.seeds import seeds_of
 from femladder.theory.pendulum import all_profiles
 from tests.exact import EPSILON, ladder
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import femladder as fl
-from femladder.study.branch import ENDINGS
+from femladder.study.continuation.branch import ENDINGS
 from femladder.view.branches import ending_of
 
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
+from femladder.analysis.states import Analysis
 from femladder.design.examples import example_text
 from femladder.design.reader import parse_design
-from femladder.view.analysis import Analysis
 from femladder.view.report import report_html
 
 pytestmark = pytest.mark.browser

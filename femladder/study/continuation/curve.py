@@ -9,10 +9,10 @@ import numpy as np
 
 from femladder._errors import ConvergenceError, InputError
 from femladder.fem.arclength import Corrected, Hints, Normal, Pencil, Place, Watch
+from femladder.fem.compiled import call
 from femladder.fem.newton import Controls
 from femladder.fem.problem import Problem
 from femladder.model.loading import is_loaded
-from femladder.solver.compiled import call
 from femladder.solver.corrector import correct_and_watch
 from femladder.solver.equilibrium import Equilibrium
 from femladder.solver.kernels import Solution

@@ -9,9 +9,9 @@ from jax import lax
 from femladder._arrays import Array
 from femladder._errors import ConvergenceError, InputError
 from femladder.fem import fields
+from femladder.fem.compiled import call
 from femladder.fem.newton import Controls
 from femladder.fem.problem import Problem, Unknowns
-from femladder.solver.compiled import call
 from femladder.solver.descent import Search
 from femladder.solver.formulation import Formulation
 from femladder.solver.kernels import Solution, solve_and_judge

@@ -18,7 +18,7 @@ from femladder.solver.formulation import Formulation
 from femladder.solver.refinement import elements_needed
 from femladder.solver.sampling import sees
 from femladder.solver.task import Task
-from femladder.study.collection import Collection
+from femladder.study.census.collection import Collection
 from femladder.study.maps.starts import starts_of
 
 # Enough for a verdict at nearly every point. The few others are solved again on a refined mesh.

@@ -8,14 +8,14 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from femladder._errors import InputError
+from femladder.analysis.words import DIMENSIONS, in_units, spoken
 from femladder.design.reader import Design
 from femladder.solver.equilibrium import Equilibrium
-from femladder.study.branch import Branch
-from femladder.study.pull import LoadCurve
+from femladder.study.continuation.branch import Branch
+from femladder.study.continuation.pull import LoadCurve
 from femladder.view import palette
 from femladder.view.branches import is_past_contact
 from femladder.view.plot import style
-from femladder.view.words import DIMENSIONS, in_units, spoken
 
 _PAST_CONTACT = "#a6a6a6"
 _EVENT_MARKERS = {"fold": "o", "branch_point": "s", "contact": "x"}

@@ -3,15 +3,15 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from femladder.analysis.states import mean_theta
+from femladder.analysis.words import in_units
 from femladder.design.reader import Design
 from femladder.model.loading import Loading
 from femladder.solver.equilibrium import Equilibrium
 from femladder.study.barriers import barriers
-from femladder.study.census import Census
+from femladder.study.census.equilibria import Census
 from femladder.view import palette
-from femladder.view.analysis import mean_theta
 from femladder.view.plot import style
-from femladder.view.words import in_units
 
 _EASE = np.linspace(0, 1, 30)
 

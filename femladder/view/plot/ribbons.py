@@ -9,13 +9,13 @@ from matplotlib.colors import to_rgb
 from matplotlib.ticker import MaxNLocator, NullLocator
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
+from femladder.analysis.words import in_units, unit_of
 from femladder.design.reader import Design
 from femladder.model.shape import Shape
 from femladder.solver.equilibrium import Equilibrium
 from femladder.view import palette
 from femladder.view.plot import style
 from femladder.view.solids import Part, as_shape, laid_down, parts
-from femladder.view.words import in_units, unit_of
 
 _LIGHT = np.array([-0.35, -0.75, 0.56])
 _SPOKE_PIECES = 6

@@ -12,11 +12,11 @@ from numpy import pi
 
 from femladder._errors import InputError
 from femladder._files import atomic_path
+from femladder.analysis.words import DIMENSIONS, heading, spoken, unit_of
 from femladder.design.reader import Design
 from femladder.solver.equilibrium import Equilibrium
 from femladder.study.shape import require_single
 from femladder.view import palette
-from femladder.view.words import DIMENSIONS, heading, spoken, unit_of
 
 SIZE = (6.8, 4.2)
 DASHES = {"stable": "-", "marginal": ":", "unstable": "--"}

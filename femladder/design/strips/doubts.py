@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from femladder.design.laminate import is_symmetric
+from femladder.design.reading.tables import SIDES
 from femladder.design.recipe import Values, flange_values
-from femladder.design.tables import SIDES
+from femladder.design.strips.laminate import is_symmetric
 from femladder.model.profile import Profile, value_at
 
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from femladder.analysis.words import counted, listed, spoken
 from femladder.design.reader import Design
 from femladder.solver.equilibrium import Equilibrium
 from femladder.study.barriers import Transition, barriers
-from femladder.study.census import Census, equilibria
+from femladder.study.census.equilibria import Census, equilibria
 from femladder.study.crosscheck import CrossCheck, cross_check
 from femladder.study.shape import shape
-from femladder.view.words import counted, listed, spoken
 
 COMPRESSED = "The ladder is in compression with its axis held straight: sideways buckling is not judged."
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from femladder._arrays import Array
-from femladder.design.laminate import Plate, Ply, unit_plate
+from femladder.design.strips.laminate import Plate, Ply, unit_plate
 
 _ODD = np.arange(1.0, 15.0, 2.0)  # the next term is below 1e-26, even for a square
 _SUM_OF_ODD_INVERSE_FIFTHS = 31 / 32 * 1.0369277551433699  # (1 − 2⁻⁵) ζ(5)

@@ -6,7 +6,7 @@ import numpy as np
 
 from femladder._arrays import Array
 from femladder.design.recipe import Values, flange_values
-from femladder.design.sections import laminate_of
+from femladder.design.strips.sections import laminate_of
 from femladder.model.energy import Point, strains
 from femladder.model.profile import Field, Profile, value_at
 from femladder.model.properties import properties_at

@@ -5,14 +5,13 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from femladder._errors import InputError
-from femladder.design.saved.archive import Record, damaged, read_archive, write_archive
-from femladder.design.saved.models import loading_entry, model_entry, read_loading, read_model
-from femladder.design.saved.states import read_state, state_entry
-from femladder.design.tables import blaming
+from femladder._errors import InputError, blaming
+from femladder.saved.archive import Record, damaged, read_archive, write_archive
+from femladder.saved.models import loading_entry, model_entry, read_loading, read_model
+from femladder.saved.states import read_state, state_entry
 from femladder.solver.equilibrium import Equilibrium
-from femladder.study.branch import ENDINGS, EVENT_KINDS, Branch, Event
-from femladder.study.census import Census
+from femladder.study.census.equilibria import Census
+from femladder.study.continuation.branch import ENDINGS, EVENT_KINDS, Branch, Event
 
 Result: TypeAlias = Equilibrium | Census | Branch
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from femladder._arrays import Array
+from femladder.fem.compiled import call
 from femladder.fem.fields import gauss_positions
 from femladder.fem.newton import Controls
 from femladder.fem.problem import Problem, Unknowns, measure
-from femladder.solver.compiled import call
 from femladder.solver.formulation import Constants, Formulation
 from femladder.solver.kernels import Solution, solve_and_judge
 from femladder.solver.task import Task

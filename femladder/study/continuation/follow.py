@@ -6,7 +6,7 @@ import numpy as np
 
 from femladder._errors import ConvergenceError, InputError
 from femladder.solver.equilibrium import Equilibrium
-from femladder.study.branch import Branch, Event
+from femladder.study.continuation.branch import Branch, Event
 from femladder.study.continuation.curve import Curve, OffCurve, Point
 from femladder.study.continuation.events import Locator
 from femladder.study.continuation.family import Family, family_through, one_number, one_state

@@ -7,14 +7,14 @@ from itertools import pairwise
 from typing import Any
 
 from femladder._errors import ConvergenceError
+from femladder.analysis.states import in_listed_order
 from femladder.design.parameters import Parameter
 from femladder.design.reader import Design
 from femladder.solver.equilibrium import Equilibrium
-from femladder.study.branch import Branch
-from femladder.study.census import Census, equilibria
-from femladder.study.follow import follow
-from femladder.study.windows import Interval, windows
-from femladder.view.analysis import in_listed_order
+from femladder.study.census.equilibria import Census, equilibria
+from femladder.study.continuation.branch import Branch
+from femladder.study.continuation.follow import follow
+from femladder.study.continuation.windows import Interval, windows
 
 _STEPS = 50  # for a smooth diagram
 _PROBES = (0.5, 0.1, 0.9)  # shares of a window, which may be made of several branches

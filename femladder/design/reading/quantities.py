@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from femladder._errors import InputError
-from femladder.design.numbers import described, in_range, read_number, split_number
+from femladder.design.reading.numbers import described, in_range, read_number, split_number
 
 
 class Unit(NamedTuple):

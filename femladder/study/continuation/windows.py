@@ -14,7 +14,7 @@ from femladder.model.loading import Loading
 from femladder.solver.equilibrium import Equilibrium
 from femladder.solver.kinds import KINDS
 from femladder.solver.task import Task
-from femladder.study.census import equilibria
+from femladder.study.census.equilibria import equilibria
 from femladder.study.continuation.arc import Arc
 from femladder.study.continuation.curve import Curve, OffCurve, Point
 from femladder.study.continuation.events import Locator

@@ -6,13 +6,13 @@ from typing import Any, NoReturn
 import numpy as np
 
 from femladder._errors import InputError
-from femladder.design.saved.archive import Record, damaged
 from femladder.model.birod import Birod, Flange
 from femladder.model.checks import check_number
 from femladder.model.ladder import Ladder, Model
 from femladder.model.loading import Loading
 from femladder.model.profile import Field, PiecewisePolynomial, Profile
 from femladder.model.records import named_fields, unchecked
+from femladder.saved.archive import Record, damaged
 
 _LADDER = ("bending_ratio", "torsion_ratio", "precurvature", "warp", "camber", "stretch_stiffness")
 _FLANGE = ("flatwise", "torsion", "edgewise", "coupling", "stretch", "spoke_angle")

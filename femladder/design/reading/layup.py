@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from femladder._errors import InputError
-from femladder.design.numbers import MINUS_SIGNS, described, read_number
+from femladder.design.reading.numbers import MINUS_SIGNS, described, read_number
 
 MAX_PLIES = 1_000
 _MAX_TEXT = 10_000

@@ -6,13 +6,13 @@ import numpy as np
 
 from femladder._arrays import is_traced
 from femladder._errors import InputError
-from femladder.design.saved.archive import Record, damaged
-from femladder.design.saved.models import loading_entry, model_entry, read_loading, read_model
 from femladder.fem.assembly import Vector
 from femladder.fem.mesh import MAX_DEGREE, Mesh
 from femladder.fem.problem import Unknowns
 from femladder.model.ladder import Model
 from femladder.model.loading import CONJUGATES, Loading
+from femladder.saved.archive import Record, damaged
+from femladder.saved.models import loading_entry, model_entry, read_loading, read_model
 from femladder.solver.equilibrium import Equilibrium
 from femladder.solver.modes import SecondVariation
 

@@ -10,9 +10,9 @@ from femladder.model.loading import Loading, is_held
 from femladder.solver.equilibrium import Equilibrium
 from femladder.solver.tables import html_table
 from femladder.solver.task import Task
-from femladder.study.collection import Collection
-from femladder.study.multistart import add_constrained_states, add_minima
-from femladder.study.seeds import Seeds, seeds_of
+from femladder.study.census.collection import Collection
+from femladder.study.census.multistart import add_constrained_states, add_minima
+from femladder.study.census.seeds import Seeds, seeds_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import femladder as fl
-from femladder.design.saved import archive
+from femladder.saved import archive
 from tests.design.designs import edited, graded
 
 SAMPLES = Path(__file__).parent / "samples"

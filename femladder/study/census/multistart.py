@@ -7,7 +7,7 @@ import numpy as np
 
 from femladder.solver.equilibrium import Equilibrium
 from femladder.solver.guesses import named_profile
-from femladder.study.collection import Collection
+from femladder.study.census.collection import Collection
 
 _MOST_ELEMENTS = 64  # on a finer mesh, hundreds of guesses would take too long
 

@@ -9,11 +9,11 @@ from femladder._errors import InputError, unknown_name
 from femladder.model.case import LOAD_FIELDS
 from femladder.model.loading import CONJUGATES
 from femladder.solver.equilibrium import Equilibrium
-from femladder.study.branch import Branch, Event
+from femladder.study.continuation.branch import Branch, Event
 from femladder.study.continuation.curve import Point
 from femladder.study.continuation.family import controlled, family_of, one_state
+from femladder.study.continuation.follow import Course
 from femladder.study.continuation.gauges import clearance
-from femladder.study.follow import Course
 
 _MAX_SWITCHES = 20
 _IMAGINARY = 1e-30  # a complex step, which differentiates with no cancellation

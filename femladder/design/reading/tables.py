@@ -3,11 +3,10 @@
 import re
 import tomllib
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
 from typing import Any, TypeAlias
 
-from femladder._errors import InputError, unknown_name
-from femladder.design.numbers import read_number
+from femladder._errors import InputError, blaming, unknown_name
+from femladder.design.reading.numbers import read_number
 
 FORMAT = 1
 SIDES = ("minus", "plus")
@@ -21,15 +20,6 @@ Tables: TypeAlias = dict[str, dict[str, Any]]  # by dotted name; "" holds the ke
 # tomllib's time and memory grow with the square of a dotted key's depth.
 _KEY_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+"""
 _DEEP_KEY = re.compile(rf"(?:^|[\[{{,])[ \t]*+(?:{_KEY_PART}){{32}}", re.MULTILINE)
-
-
-@contextmanager
-def blaming(place: str) -> Iterator[None]:
-    """Put the place in front of any complaint."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
 
 
 def plain_key(key: str) -> str:

@@ -9,8 +9,8 @@ from femladder.solver.equilibrium import Equilibrium
 from femladder.solver.guesses import Guess
 from femladder.solver.refinement import DEGREE, elements_needed, first_nodes
 from femladder.solver.task import Task
-from femladder.study.polish import Seed, polish
-from femladder.study.probes import is_periodic
+from femladder.study.census.extra_energy_probes import is_periodic
+from femladder.study.census.polish import Seed, polish
 from femladder.theory.phase_plane import Shape
 
 _SEAM = np.pi + 1e-7  # a state centred on ±π is listed at +π, whichever way it was rounded

@@ -15,9 +15,9 @@ from numpy.polynomial import legendre
 
 from femladder._arrays import Array
 from femladder.fem.basis import element, point_count
+from femladder.fem.compiled import call
 from femladder.fem.fields import gauss_positions
 from femladder.fem.pointwise import Relaxed, relax
-from femladder.solver.compiled import call
 from femladder.solver.formulation import Constants, Formulation
 from femladder.solver.task import Task
 

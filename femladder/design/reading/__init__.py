@@ -1,0 +1,1 @@
+"""From typed text to tables, numbers, units and lay-ups."""

@@ -1,0 +1,1 @@
+"""Strips and laminates: their stiffness, size and strain."""

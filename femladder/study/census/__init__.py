@@ -1,0 +1,1 @@
+"""Finding every equilibrium of a model."""
