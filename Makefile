@@ -4,13 +4,16 @@ BIN := .venv/bin
 # The slowest files have the fewest tests, and xdist's own order would leave them to the end.
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test lint test-browser experiments bench
+.PHONY: demo test test-long lint test-browser experiments bench
 
 demo: .venv/installed
 	$(BIN)/femladder analyze tristable --out out/demo
 
 test: lint
-	$(PYTEST)
+	$(PYTEST) -m "not long and not browser"
+
+test-long: .venv/installed-test
+	$(PYTEST) -m "long and not browser"
 
 lint: .venv/installed-test
 	$(BIN)/ruff check .
