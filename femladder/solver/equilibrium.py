@@ -10,6 +10,7 @@ import numpy as np
 
 from femladder._arrays import Array, is_traced, namespace
 from femladder._errors import InputError
+from femladder._notebook import ShownInNotebooks
 from femladder.fem import fields
 from femladder.fem.basis import element
 from femladder.fem.mesh import Mesh
@@ -36,7 +37,7 @@ def _per_design(method: Callable) -> Callable:
 
 @pytree
 @dataclass(frozen=True, eq=False, repr=False)
-class Equilibrium:
+class Equilibrium(ShownInNotebooks):
     """A state in which the energy is stationary, with its stability and the error of both.
 
     It is a pytree, so `jit` and `vmap` can return it. `stability` and `kind` are strings, and can be read
@@ -153,11 +154,6 @@ class Equilibrium:
             f"<Equilibrium: {self.stability} {self.kind.replace('_', ' ')}, energy {self.energy:.6g}, "
             f"lowest eigenvalue {self._second_variation.lowest:.4g}, Morse index {self.morse_index}>"
         )
-
-    def _repr_html_(self) -> str | None:
-        from femladder.solver.tables import html_table
-
-        return None if np.ndim(self.energy) else html_table([self])
 
     def _inside(self, position: Array) -> Array:
         xp = namespace(position)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from femladder._errors import InputError
+from femladder._notebook import ShownInNotebooks
 from femladder.model.ladder import Model
 from femladder.model.loading import Loading, is_held
 from femladder.solver.equilibrium import Equilibrium
-from femladder.solver.tables import html_table
 from femladder.solver.task import Task
 from femladder.study.census.collection import Collection
 from femladder.study.census.multistart import add_constrained_states, add_minima
@@ -16,7 +16,7 @@ from femladder.study.census.seeds import Seeds, seeds_of
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Census(Sequence[Equilibrium]):
+class Census(Sequence[Equilibrium], ShownInNotebooks):
     """Equilibria by increasing energy. `reason` says why they are believed `complete`, or why not."""
 
     model: Model
@@ -37,9 +37,6 @@ class Census(Sequence[Equilibrium]):
 
     def __repr__(self) -> str:
         return f"<Census: {self._summary()}>"
-
-    def _repr_html_(self) -> str:
-        return html_table(self.states, self._summary())
 
     def _summary(self) -> str:
         count = f"{len(self)} {'equilibrium' if len(self) == 1 else 'equilibria'}, {len(self.stable)} stable"
