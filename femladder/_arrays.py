@@ -31,3 +31,12 @@ def choose(condition: Array, if_true: Array, if_false: Array) -> Array:
 def namespace(*trees: Any) -> Any:
     """`jax.numpy` if any leaf is traced, otherwise `numpy`."""
     return jnp if is_traced(*trees) else np
+
+
+def read_only(array: Array) -> Array:
+    """A view that cannot be written to, for an array that a result both keeps and hands out."""
+    if not isinstance(array, np.ndarray) or not array.flags.writeable:
+        return array
+    view = array.view()
+    view.flags.writeable = False
+    return view

@@ -6,7 +6,7 @@ from typing import Any
 
 from femladder._arrays import Array
 from femladder._errors import InputError
-from femladder.model.checks import check_along, check_field, check_number, check_section
+from femladder.model.checks import check_along, check_section, check_vector, settle
 from femladder.model.profile import Field, value_at
 from femladder.model.records import pytree
 
@@ -31,18 +31,11 @@ class Flange:
     spoke_angle: Field = 0.0
 
     def __post_init__(self) -> None:
-        for name in _STIFFNESSES:
-            if name != "stretch" or self.stretch is not None:
-                check_field(name, getattr(self, name), positive=True)
-        check_field("coupling", self.coupling)
-        check_field("spoke_angle", self.spoke_angle)
-        try:
-            edgewise, flatwise, twist = self.curvature
-        except (TypeError, ValueError):
-            raise InputError("curvature must have three entries: (edgewise, flatwise, twist).") from None
-        object.__setattr__(self, "curvature", (edgewise, flatwise, twist))
-        for index, entry in enumerate(self.curvature):
-            check_field(f"curvature[{index}]", entry)
+        settle(self, ("flatwise", "torsion", "edgewise"), positive=True, graded=True)
+        settle(self, ("stretch",), positive=True, graded=True, optional=True)
+        settle(self, ("coupling", "spoke_angle"), graded=True)
+        curvature = check_vector("curvature", self.curvature, "edgewise, flatwise, twist", graded=True)
+        object.__setattr__(self, "curvature", curvature)
         section = (self.flatwise, self.torsion, self.coupling)
         if not any(map(callable, section)):
             check_section("coupling", *section)
@@ -64,8 +57,8 @@ class Birod:
     extra_energy: Callable[[Any], Array] | None = None
 
     def __post_init__(self) -> None:
-        check_number("length", self.length, positive=True)
-        check_field("length_ratio", self.length_ratio, positive=True)
+        settle(self, ("length",), positive=True)
+        settle(self, ("length_ratio",), positive=True, graded=True)
         flanges = {"minus": self.minus, "plus": self.plus}
         for side, flange in flanges.items():
             if not isinstance(flange, Flange):

@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from femladder._arrays import Array
 from femladder.model.birod import Birod, Flange
-from femladder.model.checks import check_along, check_field, check_number
+from femladder.model.checks import check_along, settle
 from femladder.model.profile import Field, combine
 from femladder.model.records import pytree, unchecked
 
@@ -29,10 +29,10 @@ class Ladder:
     stretch_stiffness: Field | None = None
 
     def __post_init__(self) -> None:
-        check_number("length", self.length, positive=True)
-        for name, field in vars(self).items():
-            if name != "stretch_stiffness" or field is not None:
-                check_field(name, field, positive=name in _STIFFNESSES)
+        settle(self, ("length",), positive=True)
+        settle(self, ("bending_ratio", "torsion_ratio"), positive=True, graded=True)
+        settle(self, ("precurvature", "warp", "camber"), graded=True)
+        settle(self, ("stretch_stiffness",), positive=True, graded=True, optional=True)
         check_along(self, _STIFFNESSES)
 
     def as_birod(self) -> Birod:

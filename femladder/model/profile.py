@@ -2,14 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeAlias
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
-from femladder._arrays import Array, is_traced, namespace
+from femladder._arrays import Array, is_traced, namespace, read_only
 from femladder._errors import InputError
+from femladder._jax_settings import own_settings
+from femladder.model.ratios import without_units
 from femladder.model.records import pytree, unchecked
 
 MAX_CORNERS = 10_000
@@ -25,7 +28,7 @@ class Profile:
 
     def __post_init__(self) -> None:
         for name in ("positions", "values"):
-            object.__setattr__(self, name, _number_list(f"Profile {name}", getattr(self, name)))
+            object.__setattr__(self, name, number_list(f"Profile {name}", getattr(self, name)))
         if self.positions.shape != self.values.shape:
             raise InputError(
                 f"Profile has {len(self.positions)} positions and {len(self.values)} values; "
@@ -35,6 +38,7 @@ class Profile:
             raise InputError("Profile positions must increase strictly; for a step, use a short ramp.")
 
     def __call__(self, position: Array) -> Array:
+        position = without_units("R", position)
         return namespace(self, position).interp(position, self.positions, self.values)
 
     def __eq__(self, other: object) -> bool:
@@ -85,7 +89,9 @@ Piecewise: TypeAlias = Profile | PiecewisePolynomial  # the fields whose corners
 Field: TypeAlias = float | Array | Profile | Callable[[Array], Array]
 
 
-def _number_list(name: str, numbers: Any) -> Array:
+def number_list(name: str, numbers: Any) -> Array:
+    """A flat list of finite numbers without units, as a float64 array of its own."""
+    numbers = without_units(name, numbers)
     if is_traced(numbers):
         return jnp.asarray(numbers, dtype=float)
     try:
@@ -96,22 +102,29 @@ def _number_list(name: str, numbers: Any) -> Array:
         raise InputError(f"{name} must be a flat list of 2 to {MAX_CORNERS:,} numbers.")
     if not np.isfinite(array).all():
         raise InputError(f"{name} must be finite; remove the NaN or infinity.")
-    array.flags.writeable = False
-    return array
+    return read_only(array)
 
 
 def value_at(field: Field, position: Array) -> Array:
     """The field at each position. A number stays a scalar."""
     if not callable(field):
         return field
+    function = partial(_evaluate, field)
     if is_traced(position):
-        return jnp.vectorize(field)(position)
+        return jnp.vectorize(function)(position)
     try:
-        values = field(position)
+        values = function(position)
     except (TypeError, ValueError):  # written for one R at a time, with `math` or `if`
-        values = np.vectorize(field, otypes=[float])(position)
+        values = np.vectorize(function, otypes=[float])(position)
     xp = namespace(values)
     return xp.broadcast_to(xp.asarray(values, dtype=float), np.shape(position))
+
+
+def _evaluate(field: Callable[[Array], Array], position: Array) -> Array:
+    if isinstance(field, Piecewise):
+        return field(position)
+    with own_settings():  # it may be written with jax.numpy
+        return without_units("the function's result", field(position))
 
 
 def rate_at(field: Field, position: Array) -> Array:
@@ -123,7 +136,8 @@ def rate_at(field: Field, position: Array) -> Array:
         piece = xp.searchsorted(field.positions[1:-1], position, side="right")
         return xp.asarray(xp.diff(field.values) / xp.diff(field.positions))[piece]
     try:
-        rate = jnp.vectorize(jax.grad(lambda at: 1.0 * field(at)))(1.0 * position)
+        with own_settings():
+            rate = jnp.vectorize(jax.grad(lambda at: 1.0 * _evaluate(field, at)))(1.0 * position)
     except TypeError:  # a NumPy or `math` function, which JAX cannot trace
         step = np.clip(position / 2, 1e-6, 1e-3)
         near, far = (value_at(field, position + h) - value_at(field, position - h) for h in (step, 2 * step))

@@ -1,0 +1,22 @@
+"""The JAX settings that our code needs, whatever the calling program has chosen for its own."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import jax
+
+
+@contextmanager
+def own_settings() -> Iterator[None]:
+    """For this thread, until the block ends. Also a decorator: `@own_settings()`."""
+    with (
+        jax.enable_x64(True),
+        jax.disable_jit(False),
+        jax.numpy_rank_promotion("allow"),
+        jax.numpy_dtype_promotion("standard"),
+        jax.transfer_guard("allow"),
+        # A step that fails is an ordinary event, which the solver meets by testing for these.
+        jax.debug_nans(False),
+        jax.debug_infs(False),
+    ):
+        yield
