@@ -12,7 +12,7 @@ from femladder.fem.fields import sup_bound
 from femladder.fem.implicit import eigenvalue_of, residual_change
 from femladder.fem.linearization import generic_field, linearize
 from femladder.fem.pointwise import Triangle, derivatives, relax
-from femladder.fem.problem import Density, Problem, Unknowns, variables
+from femladder.fem.problem import Density, Problem, Unknowns, variables, weighted_density
 from femladder.fem.spectrum import eigenpair
 
 _ITERATIONS = 12
@@ -84,12 +84,13 @@ def correct(density: Density, pencil: Pencil, start: Corrected, normal: Normal) 
         noise = drift * jnp.maximum(sup_bound(mode.field + slide * rate.field), abs(slide))
         stalled = (size < jnp.minimum(100 * noise + 1e-11, 1e-6)) & (size > 0.5 * last_size)
         lag = size * jnp.maximum(1, linear.stiffness * compliance)
+        finite = jnp.isfinite(weighted_density(density, problem, linear.values).sum())
         after = Corrected(
             place=jax.tree.map(jnp.add, here, Place(change, shift)),
             tangent=Place(tangent, speed),
             negatives=negatives.astype(float),
             rounding=linear.rounding,
-            converged=((lag < _TANGENT_ERROR) | (size < 1e-13) | stalled).astype(float),
+            converged=(finite & ((lag < _TANGENT_ERROR) | (size < 1e-13) | stalled)).astype(float),
         )
         return after, mode.field, size, count + 1
 

@@ -29,6 +29,7 @@ class Assessment(NamedTuple):
     eigenvalue_mesh_error: Array
     eigenvalue_error: Array
     roughness: Array  # each element's share of `mesh_error`
+    quadrature_doubt: Array = 0.0  # the part of both eigenvalue errors that `quadrature.py` adds
 
 
 def assess(density: Density, problem: Problem, unknowns: Unknowns, probe: Array) -> Assessment:
@@ -73,7 +74,7 @@ def assess(density: Density, problem: Problem, unknowns: Unknowns, probe: Array)
         mesh_error=mesh_error,
         error=jnp.where(adrift, jnp.maximum(mesh_error, 1.0), jnp.minimum(error, mesh_error + 1.0)),
         eigenvalue_mesh_error=from_mesh,
-        eigenvalue_error=eigenvalue_error,
+        eigenvalue_error=jnp.where(jnp.isnan(eigenvalue_error), jnp.inf, eigenvalue_error),
         roughness=abs(correction[size:]).sum(axis=0),
     )
 

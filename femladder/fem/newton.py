@@ -2,7 +2,8 @@
 
 Downhill, the Hessian is shifted until its inertia is that of a minimum. Steps are capped but need not
 lower the energy one by one: a perversion slides along a narrow curved valley, where every useful step
-first climbs the wall. A watchdog goes back to the best state when several steps bring no gain.
+first climbs the wall. A watchdog goes back to the best state when several steps bring no gain, or at
+once when the energy or its derivatives are not finite: the step into such a wall is then cut back.
 """
 
 from typing import Any, NamedTuple
@@ -49,6 +50,7 @@ class _State(NamedTuple):
     settled: Array  # whether the local unknowns have caught up with the guess
     shift: Array
     radius: Array
+    leash: Array  # the longest step in any unknown, since a wall was hit
     last_step: Array
     last_size: Array
     iteration: Array
@@ -68,13 +70,17 @@ def iterate(density: Density, problem: Problem, start: Unknowns, controls: Contr
         settled=jnp.array(False),
         shift=zero,
         radius=jnp.minimum(_FIRST_RADIUS, controls.radius),
+        leash=infinity,
         last_step=jnp.zeros_like(start.field),
         last_size=infinity,
         iteration=zero,
     )
     return lax.while_loop(
         lambda state: (
-            ~state.outcome.converged & (state.iteration < controls.iterations) & (state.radius > 1e-9)
+            ~state.outcome.converged
+            & (state.iteration < controls.iterations)
+            & (state.radius > 1e-9)
+            & (state.leash > 1e-14)
         ),
         lambda state: _advance(density, problem, controls, state),
         initial,
@@ -92,8 +98,14 @@ def _advance(density: Density, problem: Problem, controls: Controls, state: _Sta
     indefinite = state.descend & (step.negatives > 0)
     moving = settled & ~indefinite
     change, size, capped = _capped(linear, step, here, state.radius, moving)
+    change = jax.tree.map(lambda part: part * jnp.minimum(1, state.leash / size), change)
 
-    best, retreat = _watch(density, problem, linear, state, jnp.isfinite(size))
+    best, finite = _watch(density, problem, linear, state, size)
+    retreat = ~finite | (best.age >= _PATIENCE)
+    # With no finite state to go back to, the leash is 0 and the iteration ends.
+    cut_back = jnp.where(
+        best.energy < jnp.inf, jnp.minimum(jnp.minimum(state.last_size, state.leash), 1) / 4, 0
+    )
     reversed_ = (change.field * state.last_step).sum() < 0
     growth = jnp.where(capped, jnp.where(reversed_, 0.5, jnp.where(best.age == 0, 1.5, 1.0)), 1.0)
 
@@ -107,7 +119,8 @@ def _advance(density: Density, problem: Problem, controls: Controls, state: _Sta
     raised = jnp.maximum(jnp.maximum(4 * state.shift, 2 * abs(step.eigenvalue)), 16 * linear.rounding)
     shift = jnp.where(indefinite, raised, jnp.maximum(-1.5 * step.eigenvalue, 0))
 
-    converged = moving & ~capped & (state.shift == 0) & _small_enough(linear, step, size, state, controls)
+    free = moving & finite & ~capped & (size <= state.leash) & (state.shift == 0)
+    converged = free & _small_enough(linear, step, size, state, controls)
     moved = jax.tree.map(jnp.add, here, change)
     keep_probe = retreat | (indefinite & (step.eigenvalue > -state.shift))
     outcome = Outcome(
@@ -122,9 +135,12 @@ def _advance(density: Density, problem: Problem, controls: Controls, state: _Sta
         descend=descend,
         settled=settled,
         shift=jnp.where(descend & settled & ~retreat, shift, 0),
-        radius=jnp.where(retreat, state.radius / 4, jnp.minimum(growth * state.radius, controls.radius)),
+        radius=jnp.minimum(
+            jnp.where(finite, jnp.where(retreat, 0.25, growth), 1) * state.radius, controls.radius
+        ),
+        leash=jnp.where(finite, 1.5 * state.leash, cut_back),
         last_step=jnp.where(moving & ~retreat, change.field, state.last_step),
-        last_size=jnp.where(moving, size, state.last_size),
+        last_size=jnp.where(moving & finite, size, state.last_size),
         iteration=state.iteration + 1,
     )
 
@@ -150,9 +166,9 @@ def _capped(
 
 
 def _watch(
-    density: Density, problem: Problem, linear: Linearization, state: _State, finite: Array
+    density: Density, problem: Problem, linear: Linearization, state: _State, size: Array
 ) -> tuple[_Best, Array]:
-    """The best state so far, and whether to go back to it."""
+    """The best state so far, and whether the present one and its step are finite."""
     here, best = state.outcome.unknowns, state.best
     shares = weighted_density(density, problem, linear.values)
     unmet = -jnp.array([force.sum() for force in linear.residual[2 : 2 + len(here.multipliers)]])
@@ -163,9 +179,10 @@ def _watch(
     # Energy differences drown in rounding long before θ has converged.
     slack = 16 * EPSILON * (abs(shares).sum() + penalty * linear.widths.sum())
     lower = energy + penalty * violation <= best.energy + penalty * best.violation + slack
+    finite = jnp.isfinite(size + energy)
     better = finite & (lower | ~state.descend | ~state.settled)
     best = select(better, _Best(here, energy, violation, 0.0), best._replace(age=best.age + 1))
-    return best, ~finite | (best.age >= _PATIENCE)
+    return best, finite
 
 
 def _small_enough(linear: Linearization, step: Step, size: Array, state: _State, controls: Controls) -> Array:

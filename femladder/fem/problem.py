@@ -3,11 +3,10 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
-import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from femladder._arrays import Array
+from femladder._arrays import Array, is_traced, namespace
 from femladder.fem.basis import element
 from femladder.fem.fields import gauss_positions
 
@@ -37,6 +36,8 @@ def contract(table: np.ndarray, array: Array) -> Array:
     XLA hands a product with an untransposed table to a library whose call costs more than these small
     products do, and which cannot run inside `fusion.one_kernel`.
     """
+    if not is_traced(array):
+        return np.tensordot(table, array, (0, 0))
     return lax.dot_general(np.ascontiguousarray(table), array, (((0,), (0,)), ((), ())))
 
 
@@ -44,7 +45,11 @@ def outer_variables(field: Array, multipliers: Array, count: int) -> list[Array]
     """θ, dθ/ds and the multipliers at the quadrature points: all the variables but the local ones."""
     table = element(len(field), count)
     both = contract(np.hstack([table.values, table.slopes]), field)
-    return [both[:count], both[count:], *(jnp.full(both[:count].shape, mu) for mu in multipliers)]
+    return [
+        both[:count],
+        both[count:],
+        *(namespace(both, mu).full(both[:count].shape, mu) for mu in multipliers),
+    ]
 
 
 def variables(unknowns: Unknowns) -> list[Array]:

@@ -1,4 +1,4 @@
-"""`minimize` and `solve`."""
+"""`minimize` and `solve` for the ideal ladder: check the input, then hand it to the main loop."""
 
 from femladder._arrays import is_traced
 from femladder._errors import InputError, unknown_name
@@ -7,9 +7,10 @@ from femladder.fem.mesh import Mesh
 from femladder.model.checks import check_number
 from femladder.model.ladder import Model
 from femladder.model.loading import Loading
-from femladder.solver.descent import Search
 from femladder.solver.equilibrium import Equilibrium
 from femladder.solver.guesses import Guess
+from femladder.solver.main_loop import search
+from femladder.solver.refinement import begin
 from femladder.solver.task import DEFAULT_TOLERANCE, Task
 
 _METHODS = ("newton", "lbfgs")
@@ -32,18 +33,17 @@ def minimize(
     """
     if method not in _METHODS:
         raise unknown_name("method", method, _METHODS)
-    search = _search(model, loading, mesh, tol, descend=True)
-    task = search.task
+    task = _checked(model, loading, mesh, tol)
     if task.is_traced or is_traced(guess):
         raise InputError(
             "minimize cannot run under jit, vmap or grad. Use solve with a mesh, and its result as the guess."
         )
-    nodes, start = search.begin(guess)
+    nodes, start = begin(task, guess, mesh)
     if method == "lbfgs":
         from femladder.solver.lbfgs import descend
 
         start = call(descend, task.formulation, task.problem(nodes, len(start.field) - 1), start)
-    return task.equilibrium(*search.minimum(nodes, start))
+    return task.equilibrium(*search(task, nodes, start, task.controls(True, tol), tol, refine=mesh is None))
 
 
 def solve(
@@ -59,25 +59,21 @@ def solve(
     With a `mesh` it works under `jit`, `vmap` and `grad`. Nothing can be raised there, so a design that
     fails has `converged` false and NaN for its results.
     """
-    search = _search(model, loading, mesh, tol, descend=False)
-    task = search.task
-    if mesh is None:
-        if task.is_traced or is_traced(guess):
-            raise InputError("mesh is needed under jit, vmap or grad; pass one such as mesh=Mesh(16, 8).")
-        return task.equilibrium(*search.converge(*search.begin(guess)))
-    nodes, start = search.begin(guess)
-    problem = task.problem(nodes, mesh.degree)
-    if is_traced(problem, start):
+    task = _checked(model, loading, mesh, tol)
+    if mesh is None and (task.is_traced or is_traced(guess)):
+        raise InputError("mesh is needed under jit, vmap or grad; pass one such as mesh=Mesh(16, 8).")
+    nodes, start = begin(task, guess, mesh)
+    if task.is_traced or is_traced(start.field):
         from femladder.solver.traced import traced_solve
 
-        return traced_solve(task, problem, start, search.controls)
-    return task.equilibrium(nodes, search.converge_on(problem, start))
+        return traced_solve(task, nodes, start, task.controls(False, tol))
+    return task.equilibrium(*search(task, nodes, start, task.controls(False, tol), tol, refine=mesh is None))
 
 
-def _search(model: Model, loading: Loading | None, mesh: Mesh | None, tol: float, descend: bool) -> Search:
+def _checked(model: Model, loading: Loading | None, mesh: Mesh | None, tol: float) -> Task:
     if mesh is not None and not isinstance(mesh, Mesh):
         raise InputError(f"mesh must be a Mesh(elements, degree) or None, not {mesh!r:.60}.")
     check_number("tol", tol, positive=True)
     task = Task.of(model, loading)
     task.require_slack()
-    return Search(task, task.controls(descend, tol), mesh, tol)
+    return task

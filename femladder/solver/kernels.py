@@ -15,6 +15,7 @@ from femladder.fem.fusion import one_kernel
 from femladder.fem.newton import Controls, Outcome, iterate
 from femladder.fem.pointwise import Triangle
 from femladder.fem.problem import Problem, Unknowns, variables, weighted_density
+from femladder.fem.quadrature import with_quadrature_doubt
 from femladder.fem.spectrum import Eigenpair, eigenpair
 from femladder.solver.formulation import Formulation
 
@@ -31,7 +32,14 @@ def solve_and_judge(
     def run(problem: Problem, start: Unknowns, controls: Controls) -> Solution:
         outcome = iterate(formulation, problem, start, controls)
         assessment = assess(formulation, problem, outcome.unknowns, outcome.probe)
-        return Solution(outcome, assessment, stored_energy(formulation, problem, outcome.unknowns))
+        if not formulation.is_plain:
+            assessment = with_quadrature_doubt(assessment, problem.nodes)
+        energy = stored_energy(formulation, problem, outcome.unknowns)
+        finite = jnp.isfinite(energy + assessment.error)
+        assessment = assessment._replace(
+            eigenvalue_error=jnp.where(finite, assessment.eigenvalue_error, jnp.inf)
+        )
+        return Solution(outcome._replace(converged=outcome.converged & finite), assessment, energy)
 
     return fused(run, formulation, start)(problem, start, controls)
 

@@ -6,6 +6,7 @@ import jax
 import jax.numpy as jnp
 
 from femladder._arrays import Array
+from femladder.fem.newton import select
 from femladder.fem.problem import Problem, Unknowns, measure, variables, weighted_density
 from femladder.solver.formulation import Formulation
 
@@ -44,7 +45,8 @@ def descend(formulation: Formulation, problem: Problem, start: Unknowns) -> Unkn
     unmet = jax.grad(lagrangian, argnums=1)
 
     def objective(moves: tuple, multipliers: Array) -> Array:
-        return lagrangian(moves, multipliers) + penalty / 2 * (unmet(moves, multipliers) ** 2).sum()
+        value = lagrangian(moves, multipliers) + penalty / 2 * (unmet(moves, multipliers) ** 2).sum()
+        return jnp.where(jnp.isfinite(value), value, jnp.inf)  # so that the line search backs off a wall
 
     solver = jaxopt.LBFGS(
         objective,
@@ -58,6 +60,7 @@ def descend(formulation: Formulation, problem: Problem, start: Unknowns) -> Unkn
 
     def round_(_: Array, carry: tuple) -> tuple:
         moves = solver.run(*carry).params
+        moves = select(objective(moves, carry[1]) < jnp.inf, moves, carry[0])
         return moves, carry[1] + penalty * unmet(moves, carry[1])
 
     rest = (jnp.zeros_like(problem.nodes), jnp.zeros_like(start.field[2:]), jnp.zeros_like(start.local))

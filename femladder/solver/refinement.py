@@ -1,17 +1,18 @@
 """Choosing a mesh, and refining it until the answer can be trusted."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from femladder._errors import ConvergenceError
 from femladder.fem import fields
-from femladder.fem.mesh import distinct_interior, subdivide
-from femladder.fem.newton import Controls
+from femladder.fem.mesh import Mesh, distinct_interior, subdivide
 from femladder.fem.problem import Unknowns
 from femladder.model.properties import corners
+from femladder.solver.guesses import Guess
 from femladder.solver.kernels import Solution
-from femladder.solver.quadrature import quadrature_error, with_quadrature_error
-from femladder.solver.sampling import resolving_nodes, sees
-from femladder.solver.task import DEFAULT_TOLERANCE, Task
+from femladder.solver.sampling import resolving_nodes
+from femladder.solver.task import Task
 
 # Every mesh size is compiled, so there are few: 16 elements of this degree serve nearly all ladders.
 DEGREE = 10
@@ -31,6 +32,12 @@ def first_nodes(task: Task, at_least: int = 0) -> np.ndarray:
     nodes = resolving_nodes(task, task.nodes(_size_for(elements_needed(task, task.scales.warp))), DEGREE)
     elements = _size_for(max(len(nodes) - 1, at_least))
     return nodes if elements == len(nodes) - 1 else subdivide(nodes, elements, np.diff(nodes))
+
+
+def begin(task: Task, guess: Guess, mesh: Mesh | None = None) -> tuple[np.ndarray, Unknowns]:
+    """The first nodes of a search, and the guess on them."""
+    nodes = first_nodes(task) if mesh is None else task.nodes(mesh.elements)
+    return nodes, task.start(guess, nodes, DEGREE if mesh is None else mesh.degree)
 
 
 def _size_for(elements: float) -> int:
@@ -71,48 +78,31 @@ def transfer(task: Task, unknowns: Unknowns, nodes: np.ndarray, finer: np.ndarra
     return start._replace(multipliers=unknowns.multipliers)
 
 
-def refine(
-    task: Task, nodes: np.ndarray, start: Unknowns, controls: Controls, tolerance: float
-) -> tuple[np.ndarray, Solution]:
-    """Solve on ever finer meshes. A solve that fails is tried once more, in case the mesh was to blame."""
-    retried = sharpened = False
-    previous = np.inf
-    while True:
-        solution = with_quadrature_error(task, nodes, task.run(task.problem(nodes, DEGREE), start, controls))
+@dataclass
+class Refinement:
+    """Decides, after each solve of one search, whether a finer mesh is called for."""
+
+    task: Task
+    tolerance: float
+    retried: bool = False  # a solve that fails is tried once more, in case the mesh was to blame
+    sharpened: bool = False  # and so is one that is accurate but has no verdict
+    previous_error: float = np.inf
+
+    def next_nodes(self, nodes: np.ndarray, solution: Solution) -> np.ndarray | None:
+        judged, finest = solution.assessment, len(nodes) > SIZES[-2]
         if not solution.outcome.converged:
-            if retried or solution.assessment.roughness.max() < 1e-10 or len(nodes) > SIZES[-2]:
-                return nodes, solution
-            retried = True
-        elif is_resolved(solution, tolerance) or _is_noise(solution, previous):
-            if sharpened or _is_decided(solution) or len(nodes) > SIZES[-2]:
-                return nodes, solution
-            sharpened = True
-        finer = finer_nodes(task, nodes, solution)
-        if solution.outcome.converged:
-            start, previous = solution.outcome.unknowns, solution.assessment.mesh_error
-        nodes, start = finer, transfer(task, start, nodes, finer)
+            if self.retried or finest or judged.roughness.max() < 1e-10 or not np.isfinite(solution.energy):
+                return None
+            self.retried = True
+            return finer_nodes(self.task, nodes, solution)
+        if is_resolved(solution, self.tolerance) or self._is_noise(solution):
+            if self.sharpened or finest or _is_decided(solution):
+                return None
+            self.sharpened = True
+        self.previous_error = judged.mesh_error
+        return finer_nodes(self.task, nodes, solution)
 
-
-def with_sampling_error(task: Task, nodes: np.ndarray, solution: Solution) -> Solution:
-    """If a user's mesh misses a feature of the model, its errors come from one that does not."""
-    unknowns, judged = solution.outcome.unknowns, solution.assessment
-    if sees(task, nodes, len(unknowns.field) - 1) and not quadrature_error(task, nodes, solution):
-        return solution
-    finer = first_nodes(task)
-    start = transfer(task, unknowns, nodes, finer)
-    finer, (outcome, better, _) = refine(task, finer, start, task.controls(descend=False), DEFAULT_TOLERANCE)
-    error, eigenvalue_error = 1.0, np.inf
-    if outcome.converged:
-        seen = transfer(task, unknowns, nodes, finer).field
-        error = fields.sup_bound(outcome.unknowns.field - seen) + better.error
-        eigenvalue_error = 2 * abs(better.lowest.value - judged.lowest.value) + better.eigenvalue_error
-    doubted = judged._replace(
-        error=max(judged.error, error), eigenvalue_error=max(judged.eigenvalue_error, eigenvalue_error)
-    )
-    return solution._replace(assessment=doubted)
-
-
-def _is_noise(solution: Solution, previous: float) -> bool:
-    """Whether refining has stopped helping although every element is resolved: rounding is then the cause."""
-    judged = solution.assessment
-    return bool(judged.roughness.max() < 1e-13 and judged.mesh_error > previous / 100)
+    def _is_noise(self, solution: Solution) -> bool:
+        """Whether refining has stopped helping although every element is resolved: rounding is the cause."""
+        judged = solution.assessment
+        return bool(judged.roughness.max() < 1e-13 and judged.mesh_error > self.previous_error / 100)

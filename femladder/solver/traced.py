@@ -18,8 +18,8 @@ from femladder.solver.kernels import Solution, solve_and_judge, stored_energy
 from femladder.solver.task import Task
 
 
-def traced_solve(task: Task, problem: Problem, start: Unknowns, controls: Controls) -> Equilibrium:
-    formulation = task.formulation
+def traced_solve(task: Task, nodes: jax.Array, start: Unknowns, controls: Controls) -> Equilibrium:
+    formulation, problem = task.formulation, task.problem(nodes, len(start.field) - 1)
     sound = is_admissible(problem, formulation) & jnp.isfinite(start.field).all()
     if is_loaded(task.loading):
         sound &= task.symmetric
@@ -36,7 +36,7 @@ def _differentiable(
         *lax.stop_gradient((problem, start, controls))
     )
     outcome, judged, _ = solution
-    converged = sound & outcome.converged & jnp.isfinite(judged.error)
+    converged = sound & outcome.converged
 
     # A failed design passes no derivative back, so its NaN cannot reach a parameter that a batch shares.
     problem = select(converged, problem, lax.stop_gradient(problem))

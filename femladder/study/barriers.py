@@ -12,8 +12,9 @@ import numpy as np
 
 from femladder._errors import InputError
 from femladder.model.loading import is_held
-from femladder.solver.descent import Search
 from femladder.solver.equilibrium import Equilibrium
+from femladder.solver.main_loop import search
+from femladder.solver.refinement import begin
 from femladder.solver.task import Task
 from femladder.study.census.collection import Collection
 from femladder.study.census.equilibria import Census, has_sure_index
@@ -126,9 +127,10 @@ class _Landscape:
 
     def _walk_down(self, saddle: Equilibrium, side: int) -> _Foot:
         push = side * _KICK / abs(saddle.mode(0, self.stations)).max()
-        search = Search(self.task, self.task.controls(descend=True)._replace(radius=_STRIDE))
-        nodes, start = search.begin(lambda position: saddle.theta(position) + push * saddle.mode(0, position))
-        nodes, solution = search.minimum(nodes, start._replace(multipliers=saddle._unknowns.multipliers))
+        controls = self.task.controls(descend=True)._replace(radius=_STRIDE)
+        nodes, start = begin(self.task, lambda at: saddle.theta(at) + push * saddle.mode(0, at))
+        start = start._replace(multipliers=saddle._unknowns.multipliers)
+        nodes, solution = search(self.task, nodes, start, controls)
         state = self.task.equilibrium(nodes, solution)
         # Only a constraint lets the true path swing further than its ends; otherwise that is overshoot.
         swings = is_held(self.task.loading) and bool(solution.outcome.reach >= np.pi)

@@ -4,9 +4,9 @@ import numpy as np
 
 from femladder._errors import ConvergenceError
 from femladder.model.loading import is_loaded
-from femladder.solver.descent import Search
 from femladder.solver.equilibrium import Equilibrium
 from femladder.solver.guesses import Guess
+from femladder.solver.main_loop import search
 from femladder.solver.refinement import DEGREE, elements_needed, first_nodes
 from femladder.solver.task import Task
 from femladder.study.census.extra_energy_probes import is_periodic
@@ -32,10 +32,9 @@ class Collection:
 
     def find(self, guess: Guess, descend: bool = False) -> Equilibrium | None:
         """The state that `solve` or `minimize` reaches, if any."""
-        search = Search(self.task, self.task.controls(descend))
-        reach = search.minimum if descend else search.converge
+        start = self.task.start(guess, self.nodes, DEGREE)
         try:
-            return self.task.equilibrium(*reach(self.nodes, self.task.start(guess, self.nodes, DEGREE)))
+            return self.task.equilibrium(*search(self.task, self.nodes, start, self.task.controls(descend)))
         except ConvergenceError:
             return None
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from femladder._errors import ConvergenceError
 from femladder.fem.fields import sup_bound
+from femladder.fem.newton import Controls
 from femladder.fem.problem import Unknowns
-from femladder.solver.descent import Search
 from femladder.solver.equilibrium import Equilibrium
-from femladder.solver.quadrature import with_quadrature_error
+from femladder.solver.main_loop import search
 from femladder.solver.refinement import DEGREE
 from femladder.solver.task import DEFAULT_TOLERANCE, Task
 from femladder.study.census.tether import TetheredTask
@@ -54,7 +54,7 @@ class _Attempts(NamedTuple):
     start: Unknowns
 
     def thorough(self) -> Equilibrium | None:
-        return self._reach(Search(self.task, self.task.controls(descend=False)))
+        return self._reach(self.task, self.task.controls(descend=False))
 
     def quick(self) -> Equilibrium | None:
         """A few steps, and a finer mesh only if the mesh explains the error: else it would chase rounding."""
@@ -62,7 +62,6 @@ class _Attempts(NamedTuple):
         solution = self.task.run(self.task.problem(self.nodes, DEGREE), self.start, controls)
         if not solution.outcome.converged:
             return None
-        solution = with_quadrature_error(self.task, self.nodes, solution)
         if DEFAULT_TOLERANCE < solution.assessment.error < 10 * solution.assessment.roughness.max():
             return self.thorough()
         return self.task.equilibrium(self.nodes, solution)
@@ -71,7 +70,7 @@ class _Attempts(NamedTuple):
         """The seed places the kinks, and signs the eigenvalues that are too small for the Hessian."""
         controls = self.task.controls(descend=False)._replace(accuracy=1e-10, iterations=2 * _FEW_STEPS)
         for strength in _STRENGTHS:
-            state = self._reach(Search(TetheredTask.around(self.task, self.seed.theta, strength), controls))
+            state = self._reach(TetheredTask.around(self.task, self.seed.theta, strength), controls)
             if state is None:
                 continue
             # A seed that is no equilibrium would stretch the spring.
@@ -84,9 +83,9 @@ class _Attempts(NamedTuple):
     def matches(self, state: Equilibrium) -> bool:
         return self._distance(state) < _DRIFT and self.seed.allows(state.morse_index)
 
-    def _reach(self, search: Search) -> Equilibrium | None:
+    def _reach(self, task: Task, controls: Controls) -> Equilibrium | None:
         try:
-            return self.task.equilibrium(*search.converge(self.nodes, self.start))
+            return self.task.equilibrium(*search(task, self.nodes, self.start, controls))
         except ConvergenceError:
             return None
 

@@ -15,6 +15,7 @@ from femladder.fem.compiled import call
 from femladder.fem.fields import gauss_positions
 from femladder.fem.newton import Controls
 from femladder.fem.problem import Problem, Unknowns, measure
+from femladder.fem.quadrature import with_quadrature_doubt
 from femladder.solver.formulation import Constants, Formulation
 from femladder.solver.kernels import Solution, solve_and_judge
 from femladder.solver.task import Task
@@ -67,4 +68,6 @@ class TetheredTask(Task):
             lowest=judged.lowest._replace(value=judged.lowest.value - spring.stiffness),
             hessian=[[well - spring.stiffness * measure(problem.nodes, points)], *other_rows],
         )
+        if not self.formulation.is_plain:  # the kernel weighed its doubt against the raised eigenvalue
+            freed = with_quadrature_doubt(freed, problem.nodes)
         return solution._replace(assessment=freed)

@@ -12,10 +12,11 @@ from femladder.fem import fields
 from femladder.fem.compiled import call
 from femladder.fem.newton import Controls
 from femladder.fem.problem import Problem, Unknowns
-from femladder.solver.descent import Search
 from femladder.solver.formulation import Formulation
 from femladder.solver.kernels import Solution, solve_and_judge
 from femladder.solver.kinds import CONTACT, KINDS, kind_code
+from femladder.solver.main_loop import search
+from femladder.solver.refinement import begin
 from femladder.study.maps.plan import Plan, descent_controls
 from femladder.study.maps.starts import starts_of
 
@@ -96,8 +97,7 @@ def _descend(
 def _descend_refined(plan: Plan, values: np.ndarray, start: int) -> tuple[_End, int, bool]:
     try:
         task = plan.task(values.tolist())
-        search = Search(task, descent_controls(task))
-        _, solution = search.minimum(*search.begin(starts_of(task)[start]))
+        _, solution = search(task, *begin(task, starts_of(task)[start]), descent_controls(task))
     except (ConvergenceError, InputError):
         return _End(*[np.nan] * len(_End._fields)), 0, False
     end, field = _End.of(solution), solution.outcome.unknowns.field
