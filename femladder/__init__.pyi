@@ -37,3 +37,5 @@ from .study.shape import shape as shape
 from .theory.limits import exact_windows as exact_windows
 from .view import plot as plot
 from .view.export import export as export
+from .model.spoked import Ribbon as Ribbon
+from .model.spoked import SpokedLadder as SpokedLadder

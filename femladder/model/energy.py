@@ -48,12 +48,13 @@ def _strain(rate: Vector, section: Section, per_own_length: Array) -> Vector:
 def elastic_density(point: Point, properties: Properties) -> Array:
     """The stored energy per unit of R, without `extra_energy`."""
     minus, plus = strains(point, properties)
-    return _flange_density(minus, point.stretch_minus, properties.minus) + (
-        properties.length_ratio * _flange_density(plus, point.stretch_plus, properties.plus)
+    return flange_density(minus, point.stretch_minus, properties.minus) + (
+        properties.length_ratio * flange_density(plus, point.stretch_plus, properties.plus)
     )
 
 
-def _flange_density(strain: Vector, stretch: Array, section: Section) -> Array:
+def flange_density(strain: Vector, stretch: Array, section: Section) -> Array:
+    """One rod's stored energy per unit of its own length, in the ideal ladder and the built one alike."""
     edgewise, flatwise, twist = strain
     return (
         section.edgewise * edgewise**2

@@ -59,8 +59,9 @@ def named_fields(record: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
     """Every field that may hold a number, by dotted name: `warp`, `plus.torsion`, `minus.curvature.0`."""
     for name, value in enumerate(record) if isinstance(record, tuple) else vars(record).items():
         if isinstance(value, tuple) or (hasattr(value, "__dataclass_fields__") and not callable(value)):
-            yield from named_fields(value, f"{prefix}{name}.")
-        elif name != "extra_energy":
+            # A built ladder's parameters have the names that they have in the model inside it.
+            yield from named_fields(value, prefix if name == "model" else f"{prefix}{name}.")
+        elif name not in ("extra_energy", "support"):
             yield f"{prefix}{name}", value
 
 
@@ -76,9 +77,11 @@ def field_name(name: str, *records: Any) -> str:
 def with_field(record: Any, name: str, value: Any, *, check: bool = True) -> Any:
     """A copy of `record` with the field of that dotted name replaced."""
     head, _, rest = name.partition(".")
+    fields: dict = dict(enumerate(record)) if isinstance(record, tuple) else vars(record)
+    key: Any = int(head) if isinstance(record, tuple) else head
+    if key not in fields:
+        key, rest = "model", name
+    fields = {**fields, key: with_field(fields[key], rest, value, check=check) if rest else value}
     if isinstance(record, tuple):
-        return tuple(value if i == int(head) else old for i, old in enumerate(record))
-    if rest:
-        value = with_field(getattr(record, head), rest, value, check=check)
-    fields = {**vars(record), head: value}
+        return tuple(fields.values())
     return type(record)(**fields) if check else unchecked(type(record), **fields)

@@ -182,7 +182,7 @@ def test_foreign_missing_and_oversized_files_are_refused(path, monkeypatch):
     with pytest.raises(fl.InputError, match="cannot read the file"):
         fl.load(path)
     np.savez(path.with_suffix(".npz"), theta=[1.0])
-    for foreign in (path.with_suffix(".npz"), SAMPLES / "physical-format-1.toml"):
+    for foreign in (path.with_suffix(".npz"), SAMPLES.parents[1] / "design/samples/physical-format-1.toml"):
         with pytest.raises(fl.InputError, match="not a result saved by femladder"):
             fl.load(foreign)
     rewrite(STATE, path, lambda _: None, zipfile.ZIP_DEFLATED)
