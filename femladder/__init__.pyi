@@ -14,6 +14,8 @@ from .model.loading import Loading as Loading
 from .model.profile import Profile as Profile
 from .model.shape import Shape as Shape
 from .model.shape import relaxed_shape as relaxed_shape
+from .model.spoked import Ribbon as Ribbon
+from .model.spoked import SpokedLadder as SpokedLadder
 from .saved.results import load as load
 from .saved.results import save as save
 from .solver.api import minimize as minimize
@@ -37,5 +39,3 @@ from .study.shape import shape as shape
 from .theory.limits import exact_windows as exact_windows
 from .view import plot as plot
 from .view.export import export as export
-from .model.spoked import Ribbon as Ribbon
-from .model.spoked import SpokedLadder as SpokedLadder

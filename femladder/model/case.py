@@ -25,7 +25,9 @@ def check_case(model: object, loading: object) -> None:
     """Refuse the wrong types, and a loading that does not suit the model."""
     if not isinstance(model, Ladder | Birod | SpokedLadder):
         hint = " Pass the design's .model." if hasattr(model, "model") else ""
-        raise InputError(f"model must be a Ladder, a Birod or a SpokedLadder, not {type(model).__name__}.{hint}")
+        raise InputError(
+            f"model must be a Ladder, a Birod or a SpokedLadder, not {type(model).__name__}.{hint}"
+        )
     if loading is not None:
         if not isinstance(loading, Loading):
             raise InputError(f"loading must be a Loading or None, not {type(loading).__name__}.")

@@ -10,10 +10,10 @@ from femladder._arrays import Array, is_traced
 from femladder._errors import InputError, unknown_name
 from femladder.model.angles import cos_sin
 from femladder.model.checks import check_vector, settle
-from femladder.model.spoked import AnyModel, SpokedLadder, check_mass
 from femladder.model.energy import Point
 from femladder.model.properties import Properties, Section
 from femladder.model.records import pytree
+from femladder.model.spoked import AnyModel, SpokedLadder, check_mass
 
 CONJUGATES = {"extension": "force", "twist": "torque"}
 SUPPORTS = ("grips", "cantilever")

@@ -153,7 +153,9 @@ def _check_gap(gap: float) -> None:
 def _checked_ribbon(ribbon: Any) -> Any:
     ribbon = tuple(ribbon) if isinstance(ribbon, list) else ribbon
     if ribbon is not None and [type(one) for one in both(ribbon)] != [Ribbon, Ribbon]:
-        raise InputError(f"ribbon must be a Ribbon, a (minus, plus) pair of them or None, not {ribbon!r:.60}.")
+        raise InputError(
+            f"ribbon must be a Ribbon, a (minus, plus) pair of them or None, not {ribbon!r:.60}."
+        )
     return ribbon
 
 

@@ -16,7 +16,14 @@ from femladder.fem.newton import Controls
 from femladder.fem.problem import Problem, Unknowns
 from femladder.model.birod import Birod
 from femladder.model.ladder import Ladder, Model
-from femladder.model.loading import CONJUGATES, Loading, asymmetries, is_loaded, require_straight_axis
+from femladder.model.loading import (
+    CONJUGATES,
+    Loading,
+    asymmetries,
+    check_suits,
+    is_loaded,
+    require_straight_axis,
+)
 from femladder.model.properties import Properties, corners, is_graded, properties_at, survey
 from femladder.model.records import named_fields
 from femladder.model.scales import Scales, check_limits, scales_of
@@ -36,6 +43,8 @@ def check_types(model: object, loading: object) -> None:
         raise InputError(f"model must be a Ladder or a Birod, not {type(model).__name__}.{hint}")
     if loading is not None and not isinstance(loading, Loading):
         raise InputError(f"loading must be a Loading or None, not {type(loading).__name__}.")
+    if loading is not None:
+        check_suits(loading, model)
 
 
 @dataclass(frozen=True)
