@@ -7,6 +7,8 @@ It also makes JAX run CPU work on the calling thread, since waking another takes
 import jax
 import lazy_loader
 
+from femladder import _sources  # noqa: F401 (stamps the source before any more of it is read)
+
 jax.config.update("jax_enable_x64", True)
 jax.config.update("jax_cpu_enable_async_dispatch", False)
 

@@ -1,11 +1,12 @@
 import os
 from pathlib import Path
 
+import jax
 import pytest
 from hypothesis import settings
 
 import femladder as fl
-from femladder.fem import compiled
+from femladder.fem.compiled import calling
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
@@ -20,4 +21,17 @@ os.environ.setdefault("XLA_FLAGS", "--xla_backend_optimization_level=0")
 @pytest.fixture
 def one_off_kernels(monkeypatch):
     """Three times quicker to compile and ten times slower to run: for kernels that no other test uses."""
-    monkeypatch.setattr(compiled, "_COMPILER_OPTIONS", {"xla_backend_optimization_level": 0})
+    monkeypatch.setattr(calling, "_COMPILER_OPTIONS", {"xla_backend_optimization_level": 0})
+
+
+@pytest.fixture
+def compilations():
+    events = []
+
+    def listen(event, duration, **details):
+        if "compile" in event:
+            events.append(event)
+
+    jax.monitoring.register_event_duration_secs_listener(listen)
+    yield events
+    jax.monitoring.unregister_event_duration_listener(listen)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from femladder._errors import InputError
-from femladder._files import atomic_path
+from femladder._files import atomic_path, probe
 from femladder.analysis.words import json_text, listed
 from femladder.cli import terminal
 from femladder.view.csv_text import csv_text
@@ -28,7 +28,7 @@ def check_file(flag: str, path: Path | None, suffixes: Collection[str] = ()) -> 
         raise InputError(f"{flag} {path} is a folder or a device; name a file.")
     if not os.path.isdir(path.parent):
         raise InputError(f"{flag} {path}: there is no folder {path.parent}. Make it, or choose another.")
-    _check_writable(flag, path.parent)
+    _check_writable(flag, path)
 
 
 def check_folder(flag: str, folder: Path, names: Iterable[str]) -> None:
@@ -36,18 +36,17 @@ def check_folder(flag: str, folder: Path, names: Iterable[str]) -> None:
     nearest = next(place for place in (folder, *folder.absolute().parents) if os.path.lexists(place))
     if not os.path.isdir(nearest):
         raise InputError(f"{flag} {folder}: {nearest} is not a folder. Choose another name.")
-    _check_writable(flag, nearest)
+    _check_writable(flag, nearest / ".probe")
     for name in names if nearest == folder else ():
         check_file(flag, folder / name)
 
 
-def _check_writable(flag: str, folder: Path) -> None:
-    import tempfile
-
+def _check_writable(flag: str, path: Path) -> None:
     try:
-        tempfile.TemporaryFile(dir=folder).close()
+        probe(path)
     except OSError as error:
-        raise InputError(f"{flag}: cannot write in {folder}: {error.strerror}. Choose another.") from error
+        where = path if os.path.lexists(path) else f"in {path.parent}"
+        raise InputError(f"{flag}: cannot write {where}: {error.strerror}. Choose another.") from error
 
 
 class Outputs:

@@ -1,5 +1,6 @@
 """Results to standard output, and all else to standard error. No text is ever read as markup."""
 
+import errno
 import io
 import os
 import sys
@@ -65,7 +66,8 @@ def emit(text: str, stream: TextIO | None = None) -> None:
         stream.flush()
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
-        if not isinstance(error, BrokenPipeError):
+        # On Windows a closed pipe is an invalid argument.
+        if not isinstance(error, BrokenPipeError) and (error.errno, sys.platform) != (errno.EINVAL, "win32"):
             raise InputError(f"cannot write the output: {error.strerror}. Send it somewhere else.") from error
 
 

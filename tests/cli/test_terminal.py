@@ -48,12 +48,12 @@ def test_a_closed_pipe_is_no_error_and_the_main_job_imports_nothing_heavy():
 
 def test_only_a_command_turns_the_cache_on():
     script = """
-import femladder.cli.main as main, femladder.fem.compiled as compiled
-assert compiled._directory is None
+import femladder.cli.main as main, femladder.fem.compiled.store as store
+assert store._directory is None
 try:
     main.run(["examples"])
 except SystemExit:
-    print(compiled._directory)
+    print(store._directory)
 """
     done = python("-c", script, stdout=subprocess.PIPE, env=os.environ | {"FEMLADDER_CACHE_DIR": "elsewhere"})
     assert done.stdout.splitlines()[-1] == "elsewhere"

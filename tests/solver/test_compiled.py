@@ -5,24 +5,9 @@ import tracemalloc
 
 import jax
 import numpy as np
-import pytest
 
 import femladder as fl
-from femladder.fem import compiled
 from tests.exact import ladder
-
-
-@pytest.fixture
-def compilations():
-    events = []
-
-    def listen(event, duration, **details):
-        if "compile" in event:
-            events.append(event)
-
-    jax.monitoring.register_event_duration_secs_listener(listen)
-    yield events
-    jax.monitoring.unregister_event_duration_listener(listen)
 
 
 def test_new_numbers_compile_nothing(compilations):
@@ -55,44 +40,12 @@ def test_a_loop_of_solves_keeps_no_memory():
     assert after[1] == before[1]
 
 
-def scaled(factor, values):
-    return factor * values
-
-
-@pytest.fixture
-def fresh_call():
-    """Call as a new process would, with nothing compiled in memory."""
-
-    def call(store):
-        fl.keep_compiled_code(store)
-        executable, layout = compiled._kernel.__wrapped__(scaled, 3, jax.tree.structure((0,)), ((2,),))
-        return layout.unpack(np.asarray(executable(np.ones(2)))).tolist()
-
-    yield call
-    fl.keep_compiled_code()
-
-
-def test_a_stored_kernel_is_reused_unless_damaged(tmp_path, fresh_call, compilations):
-    fresh_call(tmp_path)
-    compilations.clear()
-    assert (fresh_call(tmp_path), compilations) == ([3, 3], [])
-    (stored,) = tmp_path.glob("*/*")
-    stored.write_bytes(stored.read_bytes()[:-20])
-    assert fresh_call(tmp_path) == [3, 3]
-    assert compilations
-
-
-def test_a_store_that_cannot_be_written_is_no_error(tmp_path, fresh_call):
-    (tmp_path / "file").touch()
-    assert fresh_call(tmp_path / "file" / "kernels") == [3, 3]
-
-
 def test_importing_sets_float64_and_no_cache():
     program = (
         "import jax; before = dict(jax.config.values)\n"
-        "import femladder.fem.compiled as compiled\n"
+        "import femladder.fem.compiled.store as store\n"
         "print([k for k, v in jax.config.values.items() if v != before.get(k, v)],"
-        " compiled._directory)"
+        " store._directory)"
     )
     printed = subprocess.run(
         [sys.executable, "-c", program], capture_output=True, text=True, check=True

@@ -1,0 +1,98 @@
+"""Calling compiled code from the host with as little overhead as possible."""
+
+import threading
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from functools import lru_cache
+from typing import Any
+
+import jax
+import numpy as np
+
+from femladder._jax_settings import own_settings
+from femladder.fem.compiled import store
+from femladder.fem.packing import Layout, pack
+
+# Threads that need the same kernel wait for it, rather than each compile it.
+_ONE_COMPILER = threading.RLock()
+# These loops are short, and LLVM's higher levels make them a fifth slower both to compile and to run.
+_COMPILER_OPTIONS: dict[str, Any] = {"xla_backend_optimization_level": 1}
+
+
+def call(function: Callable, static: Hashable, *arguments: Any) -> Any:
+    """`function(static, *arguments)`, compiled. Every leaf goes in and comes out as NumPy float64.
+
+    The arrays that come out are read-only. The caller's JAX settings have no effect.
+    """
+    leaves, structure = jax.tree.flatten(arguments)
+    arrays = [np.asarray(leaf, dtype=float) for leaf in leaves]
+    kernel = kernel_for(function, static, structure, tuple([array.shape for array in arrays]))
+    return kernel(np.concatenate(arrays, axis=None))
+
+
+class Kernel:
+    """Takes its arguments' leaves as one flat float64 vector. It is loaded or compiled when first called."""
+
+    def __init__(self, function: Callable, static: Hashable, structure: Any, shapes: tuple) -> None:
+        self._signature = function, static, structure, shapes
+        self._ready: tuple[Any, Layout] | None = None
+        self._compiled_here: tuple[Any, Layout] | None = None
+
+    def __call__(self, flat: np.ndarray) -> Any:
+        # Entering our own settings takes as long as a short kernel, so the caller's are tried first.
+        if self._ready is not None and jax.enable_x64.value:
+            with suppress(Exception):
+                return _run(self._ready, flat)
+        with own_settings():
+            with _ONE_COMPILER:
+                ready = self._ready = self._ready or store.read(self._place()) or self._compile()
+            try:
+                return _run(ready, flat)
+            except Exception:
+                if ready is self._compiled_here:
+                    raise
+            with _ONE_COMPILER:  # a kept kernel that fails is replaced
+                ready = self._ready = self._compiled_here or self._compile()
+            return _run(ready, flat)
+
+    def _place(self) -> Any:
+        return store.place_for((*self._signature, _COMPILER_OPTIONS))
+
+    def _compile(self) -> tuple[Any, Layout]:
+        function, static, structure, shapes = self._signature
+        inputs, outputs, place = Layout.of(structure, shapes), [], self._place()
+
+        def flat_function(flat: Any) -> Any:
+            result, layout = pack(function(static, *inputs.unpack(flat)))
+            outputs.append(layout)
+            return result
+
+        # What JAX loads from its own cache cannot be stored again. It never holds a kernel of this name.
+        flat_function.__name__ = "kept_kernel" if place else "kernel"
+        lowered = jax.jit(flat_function).lower(jax.ShapeDtypeStruct((inputs.size,), np.float64))
+        with _past_the_cache_of_jax() if place else nullcontext():
+            executable = lowered.compile(_COMPILER_OPTIONS)
+        self._compiled_here = executable, outputs[0]
+        if place and place == self._place():  # tracing may have imported source that had changed
+            store.write(place, executable, outputs[0])
+        return self._compiled_here
+
+
+kernel_for = lru_cache(maxsize=256)(Kernel)
+
+
+def _run(ready: tuple[Any, Layout], flat: np.ndarray) -> Any:
+    executable, layout = ready
+    return layout.unpack(np.asarray(executable(flat)))
+
+
+@contextmanager
+def _past_the_cache_of_jax() -> Iterator[None]:
+    """Switching that cache off would not do: JAX reads the switch once, and keeps to it."""
+    setting = "jax_persistent_cache_min_compile_time_secs"
+    before = getattr(jax.config, setting)
+    jax.config.update(setting, float("inf"))
+    try:
+        yield
+    finally:
+        jax.config.update(setting, before)
