@@ -45,7 +45,7 @@ def require_one_design(model: Any, loading: Loading | None) -> None:
 
 
 def with_fields(case: Case, names: Sequence[str], values: Sequence[Array]) -> Case:
-    """The case with those fields of its model or its loading replaced. Spokes keep their share of a length."""
+    """The case with those fields of its model or its loading replaced. Spokes spread with the length."""
     records: list[Any] = list(case)
     changes = dict(zip(names, values, strict=True))
     if "length" in changes and isinstance(spokes := getattr(case[0], "spokes", None), tuple):

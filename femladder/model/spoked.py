@@ -146,7 +146,7 @@ def _checked_spokes(spokes: Any, length: Array) -> Any:
 def _check_gap(gap: float) -> None:
     if gap < _CLOSEST:
         raise InputError(
-            f"spokes are {gap:.3g} spoke lengths apart; keep them {_CLOSEST:g} apart, or use the ideal ladder."
+            f"spokes are {gap:.3g} spoke lengths apart. Keep {_CLOSEST:g} or more, or leave them out."
         )
 
 
