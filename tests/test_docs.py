@@ -27,7 +27,12 @@ def run_command(line, monkeypatch):
         assert not stop.code, line
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def marked(page):
+    is_long = page.name.startswith(("how-to-", "commands", "preprint"))
+    return pytest.param(page, id=page.name, marks=[pytest.mark.long] * is_long)
+
+
+@pytest.mark.parametrize("page", [marked(page) for page in PAGES if blocks(page)])
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}

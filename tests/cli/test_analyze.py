@@ -12,7 +12,10 @@ from femladder.design.examples import example_names
 HOSTILE = r'''name = "=cmd() [red]x[/blue] </script><img src=x onerror=alert(1)> \u001b[2J\u202e"'''
 
 
-@pytest.mark.parametrize("example", example_names())
+@pytest.mark.parametrize(
+    "example",
+    [pytest.param(name, marks=[pytest.mark.long] * (name == "steel")) for name in example_names()],
+)
 def test_every_example_has_a_stable_state_and_passes_its_checks(femladder, example):
     result = femladder("analyze", example, "--json").json
     assert result["format"] == 1 and result["complete"]
@@ -70,6 +73,7 @@ def test_compression_is_flagged(femladder, variant):
     assert "sideways buckling" not in femladder("analyze", "steel").out
 
 
+@pytest.mark.long
 def test_a_held_quantity_shows_the_load_that_holds_it(femladder, variant):
     out = femladder("analyze", variant("bristol", after="[loading]\ntwist = -4.442882938158366")).out
     assert "twist held at -4.44288" in out and "does not apply" in out
@@ -83,6 +87,7 @@ def test_an_incomplete_census_says_so(femladder):
     assert status == 0 and "may be incomplete" in out and "marginal" in out.splitlines()[-1]
 
 
+@pytest.mark.long
 def test_the_theory_speaks_where_the_hessian_cannot(femladder):
     Path("long.toml").write_text(
         "[ladder]\nlength = 300\nbending_ratio = 0.05\ntorsion_ratio = 0.01\nwarp = 0.05"

@@ -21,6 +21,7 @@ def test_an_example_that_is_printed_is_a_design(femladder):
     assert fl.read_design("mine.toml").model == fl.read_design("prototype").model
 
 
+@pytest.mark.long
 def test_follow_finds_the_exact_window_and_the_radius_to_cut(femladder):
     command = ("follow", "prototype", "--vary", "warp", "--to", "20 1/m")
     result = femladder(*command, "--json", "--csv", "points.csv", "--plot", "diagram.png").json
@@ -45,6 +46,7 @@ def test_follow_starts_anywhere_from_a_chosen_state(femladder):
     assert [float(row["value"]) for row in rows if row["event"]] == pytest.approx([1.7e-5 / 1.44e-4])
 
 
+@pytest.mark.long
 def test_follow_draws_both_halves_of_a_branch_that_closes_a_whole_turn_on(femladder):
     Path("ten.toml").write_text(
         "[ladder]\nlength = 10\nbending_ratio = 0.05\ntorsion_ratio = 0.01\nwarp = 0.3"
@@ -78,6 +80,7 @@ def test_pull_reports_the_snap_of_a_compressed_helix(femladder):
     assert f"force {-38.666 * 2 / 3 / math.sqrt(6):.5g}"[:-1] in out.partition("Snaps at")[2]
 
 
+@pytest.mark.long
 def test_pull_holds_the_twist(femladder):
     result = femladder("pull", "tristable", "--state", "Left Helix", "--hold", "twist", "--json").json
     first, *_, last = result["points"]
@@ -116,6 +119,7 @@ def test_a_physical_map_is_in_the_units_of_the_design(femladder):
     assert dataset.left_helix_energy_joule[0] == pytest.approx(0.11959778)
 
 
+@pytest.mark.long
 def test_a_map_over_keys_that_set_several_fields(femladder):
     axes = ("--vary", "width=8 mm:10 mm:2", "--vary", "warp=0 1/m:25 1/m:6")
     assert femladder("map", "prototype", *axes, "--out", "map.nc", "--plot", "map.png").status == 0

@@ -92,12 +92,14 @@ def test_peak_strain_of_pure_twist_and_of_pure_bending():
     assert fl.read_design("bristol").peak_strain(fl.solve(design.model, "straight")) is None
 
 
+@pytest.mark.long
 def test_peak_strain_adds_the_stretch_of_a_pulled_flange():
     design = edited("steel", warp=None, force='"50 lbf"')
     state = fl.solve(design.model, "straight", loading=design.loading)
     assert design.peak_strain(state) == pytest.approx(25 / (29e6 * 0.5 * 0.008) + 0.004 / 2.5)
 
 
+@pytest.mark.long
 def test_peak_strain_adds_the_edgewise_bending_of_a_warped_flange_pulled_straight():
     design = fl.read_design("prototype")
     model, _ = design.parameter("warp").at(2.0)  # in 1/m, so each flange is cut on a radius of 1 m

@@ -1,6 +1,7 @@
 """The experiments that go beyond the paper."""
 
 import numpy as np
+import pytest
 from pytest import approx
 from scipy.integrate import quad
 from scipy.optimize import brentq
@@ -9,6 +10,7 @@ from experiments import moving_window, tapered_flange, twistless_spring
 from tests.exact import EPSILON, GAMMA, B
 
 
+@pytest.mark.long
 def test_window_moves_with_precurvature_and_stretch(table_of):
     flatter, curlier, stretchy = table_of(moving_window.run([0.8, 1.2], [0.5]))
     assert flatter["from warp"] == approx(0.18471369, abs=1e-8)  # from a separate solver
@@ -27,6 +29,7 @@ def test_window_moves_with_precurvature_and_stretch(table_of):
     assert quad(lambda theta: 1 / slope(theta), start, np.pi)[0] == approx(moving_window.LADDER.length)
 
 
+@pytest.mark.long
 def test_a_waist_holds_the_perversion_as_first_order_theory_says(table_of):
     outcome = tapered_flange.run([0, 0.001, 0.01])
     table = table_of(outcome)
@@ -35,6 +38,7 @@ def test_a_waist_holds_the_perversion_as_first_order_theory_says(table_of):
     assert f"{8 * 6 * np.exp(-12):.3%}" in outcome.answer  # 8ℓ·exp(−2ℓ)
 
 
+@pytest.mark.long
 def test_with_twist_held_only_the_perversion_is_a_spring(table_of):
     perversion, locked, free = table = table_of(twistless_spring.run())
     length = twistless_spring.LADDER.length

@@ -8,6 +8,7 @@ from experiments import convergence, morse_index
 
 
 @pytest.mark.usefixtures("one_off_kernels")
+@pytest.mark.long
 def test_error_falls_at_order_p_plus_one_and_exponentially_in_p(table_of):
     table = table_of(convergence.run(counts=(16, 32), highest_degree=4))
     coarse, fine = np.reshape([row["rms error"] for row in table], (4, 2)).T

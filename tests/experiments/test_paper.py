@@ -104,6 +104,7 @@ def test_prototype_at_both_thicknesses(table_of):
         assert row["stored (J)"] == approx(0.11959778)
 
 
+@pytest.mark.long
 def test_warp_limits_are_the_exact_ones_and_not_the_printed(table_of):
     short, middle = table = table_of(warp_limits.run([0.4, 2]))
     assert max(column(table, "gap to exact")) < 1e-7

@@ -11,6 +11,7 @@ EXACT = Perversion(length=10, nu=0.3)
     ("degree", "counts"), [(1, (16, 32, 64)), (2, (8, 16, 32)), (3, (8, 16, 32)), (4, (8, 16, 32))]
 )
 @pytest.mark.usefixtures("one_off_kernels")
+@pytest.mark.long
 def test_rates_in_h(degree, counts):
     at = np.linspace(0, EXACT.length, 4001)
     states = [fl.solve(EXACT.model, EXACT.theta, mesh=fl.Mesh(count, degree)) for count in counts]

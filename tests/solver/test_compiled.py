@@ -5,6 +5,7 @@ import tracemalloc
 
 import jax
 import numpy as np
+import pytest
 
 import femladder as fl
 from tests.exact import ladder
@@ -23,6 +24,7 @@ def test_new_numbers_compile_nothing(compilations):
     assert compilations
 
 
+@pytest.mark.long
 def test_a_loop_of_solves_keeps_no_memory():
     def loop(count):
         for warp in np.linspace(0.25, 0.35, count):

@@ -14,6 +14,7 @@ def test_dead_loads():
 
 
 @pytest.mark.parametrize("held", [("extension",), ("twist",), ("extension", "twist")])
+@pytest.mark.long
 def test_holding_what_a_dead_load_gave_needs_that_load(held):
     dead = fl.minimize(ladder(10, warp=0.3), "left_helix", loading=DEAD)
     pairs = {"extension": "force", "twist": "torque"}
@@ -30,7 +31,7 @@ def test_a_pull_makes_the_straight_state_stable(factor, verdict):
     assert fl.solve(ladder(7), 0, loading=fl.Loading(force=factor * 16 * (B - GAMMA))).stability == verdict
 
 
-@pytest.mark.parametrize("method", ["newton", "lbfgs"])
+@pytest.mark.parametrize("method", ["newton", pytest.param("lbfgs", marks=pytest.mark.long)])
 def test_held_twist_makes_the_perversion_stable(method):
     state = fl.minimize(ladder(30), "perversion", loading=fl.Loading(twist=0), method=method)
     assert (state.stability, state.morse_index) == ("stable", 0)
@@ -38,6 +39,7 @@ def test_held_twist_makes_the_perversion_stable(method):
 
 
 @pytest.mark.parametrize(("offset", "verdict"), [(-1e-6, "unstable"), (1e-6, "stable")])
+@pytest.mark.long
 def test_the_compressed_helix_loses_stability(offset, verdict):
     extension = 11.74135922 + offset
     state = fl.solve(ladder(30), 2 * np.arccos(extension / 30), loading=fl.Loading(extension=extension))

@@ -23,7 +23,7 @@ def assert_matches(state, expected):
     assert (state.stability, state.morse_index, state.contact) == ("stable", 0, expected["contact"])
 
 
-@pytest.mark.parametrize("method", ["newton", "lbfgs"])
+@pytest.mark.parametrize("method", ["newton", pytest.param("lbfgs", marks=pytest.mark.long)])
 @pytest.mark.parametrize("name", cases.EQUILIBRIA)
 def test_reference_minima(name, method):
     for expected in cases.EQUILIBRIA[name]["states"]:
@@ -31,7 +31,7 @@ def test_reference_minima(name, method):
             assert_matches(fl.minimize(cases.build(name), expected["theta"], method=method), expected)
 
 
-@pytest.mark.parametrize("method", ["newton", "lbfgs"])
+@pytest.mark.parametrize("method", ["newton", pytest.param("lbfgs", marks=pytest.mark.long)])
 @pytest.mark.parametrize("length", [1, 10, 30])
 def test_a_descent_leaves_the_straight_saddle(length, method):
     assert fl.solve(ladder(length), 0).morse_index == 1 + int(2 * EPSILON**0.5 * length / np.pi)
@@ -98,6 +98,7 @@ def test_timoshenko_bimetal_curvature():
 
 
 @pytest.mark.usefixtures("one_off_kernels")
+@pytest.mark.long
 def test_a_stiffening_stretch_law():
     def stiffening(point):
         return 300 * ((point.stretch_minus - 1) ** 4 + (point.stretch_plus - 1) ** 4)
@@ -141,6 +142,7 @@ def test_bad_input(model, guess, options, message):
 
 
 @pytest.mark.usefixtures("one_off_kernels")
+@pytest.mark.long
 def test_an_energy_without_a_minimum_raises():
     with pytest.raises(fl.ConvergenceError):
         fl.minimize(with_extra(lambda point: -point.theta), 0, mesh=fl.Mesh(4, 2))

@@ -17,6 +17,7 @@ def cornered(point):
 
 @pytest.mark.usefixtures("one_off_kernels")
 @pytest.mark.parametrize("mesh", [None, fl.Mesh(64, 10)])
+@pytest.mark.long
 def test_kinks_that_only_the_quadrature_pins_are_not_stable(mesh):
     """With free ends and no warp, a uniform ladder has no stable state but constant ones."""
     along, theta = [12, *range(20, 50, 2), 56], [np.pi / 2, *KINKS, -3 * np.pi / 2]

@@ -32,6 +32,7 @@ def lowest_by_differences(torsion, cells=60_000):
 
 
 @pytest.mark.parametrize("model", [NOTCHED, PINNED], ids=["property", "extra_energy"])
+@pytest.mark.long
 def test_a_narrow_notch_decides_the_verdict(model):
     state = fl.solve(model, np.pi / 2)
     assert state.stability == "unstable"
@@ -44,6 +45,7 @@ def test_a_mesh_that_misses_the_notch_gives_no_verdict():
     assert state.eigenvalues[0] > 0 and state.stability == "marginal"
 
 
+@pytest.mark.long
 def test_a_map_sees_the_notch():
     found = fl.stability_map(NOTCHED, precurvature=[1.0])
     stable = {state.kind: state for state in fl.equilibria(NOTCHED).stable}

@@ -41,6 +41,7 @@ def central_differences(flat, unflatten, step=1e-6):
     ],
     ids=["every field of a birod, reverse", "a ladder and its loading, forward"],
 )
+@pytest.mark.long
 def test_derivatives_agree_with_finite_differences(model, loading, jacobian):
     flat, unflatten = ravel_pytree((model, loading))
     if loading is not None:  # camber and torque must stay 0, so they are left out
@@ -54,6 +55,7 @@ def test_derivatives_agree_with_finite_differences(model, loading, jacobian):
     np.testing.assert_allclose(derivatives, central_differences(np.asarray(flat), unflatten), 1e-5, 1e-7)
 
 
+@pytest.mark.long
 def test_a_batch_of_gradients_with_failures_in_it():
     def energy(warp, length):
         state = fl.solve(ladder(length, warp=warp), "left_helix", mesh=MESH)

@@ -89,6 +89,7 @@ def test_both_methods_agree_on_random_birods(seed):
 
 
 @pytest.mark.usefixtures("one_off_kernels")
+@pytest.mark.long
 def test_an_extra_energy_that_deepens_the_wells_is_a_softer_torsion():
     birod = ladder(20, warp=0.05).as_birod()
     found = fl.equilibria(
@@ -99,6 +100,7 @@ def test_an_extra_energy_that_deepens_the_wells_is_a_softer_torsion():
 
 
 @pytest.mark.usefixtures("one_off_kernels")
+@pytest.mark.long
 def test_an_extra_energy_that_is_not_periodic_is_not_wrapped():
     birod = dataclasses.replace(ladder(2).as_birod(), extra_energy=lambda point: 0.004 * point.theta**2)
     found = fl.equilibria(birod)
@@ -110,6 +112,7 @@ def test_an_extra_energy_that_is_not_periodic_is_not_wrapped():
 
 
 @pytest.mark.usefixtures("one_off_kernels")
+@pytest.mark.long
 def test_a_second_well_of_bending_that_no_trajectory_visits_is_a_doubt():
     def well(point):
         return -4.5 * jnp.exp(-(((point.bending - 1) / 0.2) ** 2))
@@ -119,6 +122,7 @@ def test_a_second_well_of_bending_that_no_trajectory_visits_is_a_doubt():
 
 
 @pytest.mark.usefixtures("one_off_kernels")
+@pytest.mark.long
 def test_states_that_differ_only_in_bending_are_both_kept():
     def wells(point):  # with the ladder's own 2𝒰², minima of −1/4 at 𝒰² = 1/2
         return point.bending**4 - 3 * point.bending**2
@@ -128,6 +132,7 @@ def test_states_that_differ_only_in_bending_are_both_kept():
 
 
 @pytest.mark.usefixtures("one_off_kernels")
+@pytest.mark.long
 def test_a_narrow_well_of_theta_is_found_or_is_a_doubt():
     def with_well(width):
         def well(point):
@@ -158,6 +163,7 @@ def test_a_pull_straightens_the_ladder(force, kinds):
     assert found.complete and sorted(state.kind for state in found.stable) == kinds
 
 
+@pytest.mark.long
 def test_a_held_twist_steadies_the_perversion():
     found = fl.equilibria(ladder(30), loading=fl.Loading(twist=0.0))
     assert not found.complete and "held" in found.reason
@@ -173,6 +179,7 @@ def test_a_continuum_is_not_complete():
     assert {state.stability for state in found} == {"marginal"}
 
 
+@pytest.mark.long
 def test_past_its_range_it_still_finds_the_minima():
     found = fl.equilibria(ladder(300, warp=0.05))
     assert not found.complete and "too long" in repr(found)

@@ -98,6 +98,7 @@ def test_a_long_perversion_with_a_tiny_eigenvalue():
 
 
 @pytest.mark.parametrize("taper", [1e-3, 1e-7])
+@pytest.mark.long
 def test_a_slightly_broken_pitchfork_is_a_fold(taper):
     tapered = replace(LADDER, bending_ratio=fl.Profile([0, 10], [0.05, 0.05 * (1 + taper)]), warp=0.4)
     first = fl.follow(fl.minimize(tapered, "perversion"), "warp", 0.0).events[0]
@@ -105,6 +106,7 @@ def test_a_slightly_broken_pitchfork_is_a_fold(taper):
     assert 0.01 < (first.value - EXACT.perversion_from) / taper ** (2 / 3) < 1  # Koiter's law
 
 
+@pytest.mark.long
 def test_length_passes_the_corners_of_a_profile():
     graded = replace(
         LADDER, length=2.0, warp=0.3, bending_ratio=fl.Profile([0, 3, 7, 12], [0.05, 0.06, 0.045, 0.05])

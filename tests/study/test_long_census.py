@@ -25,6 +25,7 @@ def profiles(states, along):
     return np.array([state.theta(along) for state in states])
 
 
+@pytest.mark.long
 def test_a_weak_epsilon_is_complete_to_a_reduced_length_of_ten():
     b, gamma, precurvature = 0.05, 0.045, 3
     length = 10 / (b - gamma) ** 0.5
@@ -36,6 +37,7 @@ def test_a_weak_epsilon_is_complete_to_a_reduced_length_of_ten():
 
 
 @pytest.mark.parametrize("warp", [0.0, 0.05])
+@pytest.mark.long
 def test_every_closed_form_is_met_within_the_stated_error(warp):
     found, along = census(150, warp), np.linspace(0, 150, 301)
     exact = all_profiles(along / 75 - 1, ROOT * 150, warp / (2 * ROOT))
@@ -46,6 +48,7 @@ def test_every_closed_form_is_met_within_the_stated_error(warp):
     assert np.bincount(apart.argmin(axis=1)).tolist() == [2] * len(exact)
 
 
+@pytest.mark.long
 def test_a_marginal_saddle_joins_the_helices():
     transitions = fl.barriers(census(150, 0.0))
     assert len(transitions) == 4
@@ -63,6 +66,7 @@ def stretched(theta):
     "spoil",
     [lambda seed: seed._replace(morse_index=3), lambda seed: seed._replace(theta=stretched(seed.theta))],
 )
+@pytest.mark.long
 def test_the_tether_does_not_take_a_wrong_seed_on_trust(spoil):
     task = Task.of(ladder(150), None)
     seed = next(s for s in seeds_of(task, True).found if s.morse_index == 1)
@@ -71,6 +75,7 @@ def test_the_tether_does_not_take_a_wrong_seed_on_trust(spoil):
 
 
 @pytest.mark.parametrize(("length", "warp"), [(100, 0.05), (75, 0.0)])
+@pytest.mark.long
 def test_shooting_outlasts_the_digits_of_its_starting_angle(length, warp):
     shot, traced = fl.equilibria(ladder(length, warp=lambda r: warp + 0 * r)), census(length, warp)
     assert shot.complete and len(shot) == len(traced)
@@ -82,6 +87,7 @@ def test_shooting_outlasts_the_digits_of_its_starting_angle(length, warp):
     assert [state.morse_index for state in shot] == [twin.morse_index for twin in twins]
 
 
+@pytest.mark.long
 def test_a_graded_ladder_has_the_same_states_from_either_end():
     def graded(share):
         return fl.equilibria(fl.Ladder(70, 0.05, 0.045, precurvature=lambda r: 2 + share(r / 70), warp=0.02))
@@ -92,12 +98,14 @@ def test_a_graded_ladder_has_the_same_states_from_either_end():
     assert sorted(s.morse_index for s in forward) == sorted(s.morse_index for s in backward)
 
 
+@pytest.mark.long
 def test_kinks_that_shooting_cannot_place_are_a_doubt():
     found = fl.equilibria(ladder(100, warp=lambda r: 0 * r))
     assert not found.complete and "slide" in found.reason
     assert {"left_helix", "right_helix"} <= {state.kind for state in found.stable}
 
 
+@pytest.mark.long
 def test_a_walk_down_ends_on_the_listed_soft_minimum():
     found = replace(census(130, 0.05), complete=False)
     transitions = fl.barriers(found)

@@ -19,6 +19,7 @@ def local_map():
     return fl.stability_map(ladder(10), **GRID)
 
 
+@pytest.mark.long
 def test_the_full_map_agrees_with_the_closed_forms():
     found = fl.stability_map(ladder(10), warp=np.linspace(0, 1, 200), length=np.linspace(2, 30, 200))
     warp, limits = found.warp.values[:, None], warp_limits(EPSILON, found.length.values)
@@ -48,6 +49,7 @@ def test_away_from_the_closed_forms_it_agrees_with_the_census():
         assert_agrees_with_census(point, ladder(**{name: float(point[name]) for name in axes}))
 
 
+@pytest.mark.long
 def test_a_load_can_be_an_axis():
     found = fl.stability_map(ladder(10), force=[-0.05, 0.3, 0.63, 0.65])
     assert found.straight.values.tolist() == [False, False, False, True]
@@ -60,6 +62,7 @@ def test_what_cannot_be_told_is_undecided():
     assert found.undecided.values.tolist() == [False, True]
 
 
+@pytest.mark.long
 def test_an_interrupted_map_resumes(tmp_path, local_map):
     def interrupt(done, total):
         if done > total / 3:
@@ -81,6 +84,7 @@ def test_an_interrupted_map_resumes(tmp_path, local_map):
             fl.stability_map(model, checkpoint=tmp_path, **grid)
 
 
+@pytest.mark.long
 def test_dask_gives_the_same_map_even_if_a_worker_is_killed(local_map):
     from dask.distributed import Client, LocalCluster
 

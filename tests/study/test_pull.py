@@ -42,6 +42,7 @@ def test_a_dead_weight_snaps_a_helix_at_its_limit_load(helix):
     assert curve.branch.ending == "contact"
 
 
+@pytest.mark.long
 def test_a_held_helix_lasts_past_that_limit(helix):
     curve = fl.pull(helix, "extension", 10.0)
     assert [event.value for event in curve.snaps] == pytest.approx([11.74135922], abs=1e-7)
@@ -50,6 +51,7 @@ def test_a_held_helix_lasts_past_that_limit(helix):
 
 
 @pytest.mark.parametrize(("control", "to"), [("extension", 8.3), ("twist", 5.0)])
+@pytest.mark.long
 def test_the_load_is_the_derivative_of_the_energy(control, to):
     state = fl.minimize(replace(LADDER, length=10.0, warp=0.3), "left_helix")
     curve = fl.pull(state, control, to, steps=100)
@@ -70,6 +72,7 @@ def test_a_warped_helix_snaps_both_ways():
         assert abs(held.twist - snapped.twist) > 0.1
 
 
+@pytest.mark.long
 def test_a_held_curve_leaves_a_side_branch_for_the_stable_trunk():
     ladder = replace(LADDER, length=10.0, warp=0.3)
     end = fl.pull(fl.minimize(ladder, "left_helix"), "extension", 9.5, steps=10).branch.states[-1]
@@ -77,6 +80,7 @@ def test_a_held_curve_leaves_a_side_branch_for_the_stable_trunk():
     assert (end.extension, end.force) == pytest.approx((9.5, direct.force), abs=1e-8)
 
 
+@pytest.mark.long
 def test_the_twistless_spring(helix):
     perversion = fl.pull(fl.solve(LADDER, "perversion"), "force", 0.3, hold=True)
     assert perversion.stable.all()

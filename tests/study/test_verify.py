@@ -8,6 +8,7 @@ from femladder.study import verify as verify_module
 from femladder.study.verify import random_ladder, verify
 
 
+@pytest.mark.long
 def test_the_hessian_and_the_theory_agree():
     calls = []
     result = verify(25, progress=lambda *arguments: calls.append(arguments))

@@ -18,9 +18,9 @@ def close(found, expected, tolerance=1e-7):
     "ladder",
     [
         fl.Ladder(np.pi, 1.44e-4, 1.7e-5),  # the prototype, whose tri-stable window is 0.025 % wide
-        fl.Ladder(0.1, 0.03, 0.02),
+        pytest.param(fl.Ladder(0.1, 0.03, 0.02), marks=pytest.mark.long),
         LADDER,
-        replace(LADDER, length=30.0),
+        pytest.param(replace(LADDER, length=30.0), marks=pytest.mark.long),
     ],
 )
 def test_against_the_closed_forms(ladder):
@@ -32,6 +32,7 @@ def test_against_the_closed_forms(ladder):
         assert close(found[kind], intervals), kind
 
 
+@pytest.mark.long
 def test_helices_that_exist_only_in_the_middle_of_the_range():
     found = fl.windows(LADDER, "precurvature", -20.0, 30.0)
     assert close(found["straight"], [(-20, 0.2)])
@@ -51,12 +52,14 @@ def test_a_window_ends_where_a_zero_of_theta_reaches_an_end():
     assert close(found["tristable"], [(0.18471369, end)])
 
 
+@pytest.mark.long
 def test_the_gap_about_no_warp_is_not_stepped_over():
     onset = warp_limits(0.04, 30.0).perversion_from
     found = fl.windows(replace(LADDER, length=30.0), "warp", -0.3, 0.3)
     assert close(found["perversion"], [(-0.3, -onset), (onset, 0.3)])
 
 
+@pytest.mark.long
 def test_a_graded_ladder_against_its_censuses():
     ladder = replace(LADDER, bending_ratio=fl.Profile([0, 4, 10], [0.05, 0.06, 0.045]))
     found = fl.windows(ladder, "warp", 0.0, 0.6)
@@ -100,6 +103,7 @@ class ByRadius:
         return replace(LADDER, warp=1 / value), None
 
 
+@pytest.mark.long
 def test_a_family():
     exact = warp_limits(0.04, 10.0)
     found = fl.windows(LADDER, ByRadius(), 2.0, 20.0)

@@ -32,6 +32,7 @@ def test_theory_alone_gives_the_reference_states_and_their_stability(name):
         assert prediction.verdict == ("inconclusive" if prediction.index_j == 0 else expected)
 
 
+@pytest.mark.long
 def test_quadrature_and_elliptic_functions_find_the_same_states():
     generator, x = np.random.default_rng(0), np.linspace(-1, 1, 9)
     for warp in (0, 1e-13, -1e-7, 1e-3, 0.4, -0.401, 3, *generator.uniform(-0.5, 0.5, 12)):
