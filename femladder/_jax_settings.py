@@ -5,6 +5,8 @@ from contextlib import contextmanager
 
 import jax
 
+from femladder._errors import InputError
+
 
 @contextmanager
 def own_settings() -> Iterator[None]:
@@ -20,3 +22,12 @@ def own_settings() -> Iterator[None]:
         jax.debug_infs(False),
     ):
         yield
+
+
+def require_float64(is_on: bool | None = None) -> None:
+    """Refuse to join a trace that runs in float32, which our own settings cannot reach."""
+    if not (jax.config.jax_enable_x64 if is_on is None else is_on):
+        raise InputError(
+            "jit, vmap and grad of a ladder need float64, which has been switched off. "
+            "Call the transformed function inside `with jax.enable_x64(True):`."
+        )

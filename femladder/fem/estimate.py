@@ -6,13 +6,12 @@ import jax
 import jax.numpy as jnp
 
 from femladder._arrays import Array
-from femladder.fem.assembly import assemble_load
 from femladder.fem.basis import ENRICHMENT
 from femladder.fem.fields import sup_bound
 from femladder.fem.linearization import EPSILON, Linearization, Step, linearize, newton_step
-from femladder.fem.pointwise import Triangle, derivatives, quadratic_form, relax, times
+from femladder.fem.pointwise import Triangle, derivatives, quadratic_form, relax
 from femladder.fem.problem import Density, Problem, Unknowns, measure, outer_variables, variables
-from femladder.fem.spectrum import Eigenpair, eigenpair
+from femladder.fem.spectrum import Eigenpair, eigenpair, unresolved
 
 # Beside a branch point one Newton step covers only a third of the way, and the eigenvalue two thirds.
 _SAFETY = 4.0
@@ -51,7 +50,7 @@ def assess(density: Density, problem: Problem, unknowns: Unknowns, probe: Array)
     mode = outer_variables(*lowest.mode, len(hessian[0][0]))
     hessian_change = _hessian_change(density, problem, rich, linear, step)
     from_state = abs(quadratic_form(hessian_change, mode))
-    from_mesh = _SAFETY * (_unresolved(problem, linear, lowest, mode) + linear.stiffness * mesh_error**2)
+    from_mesh = _SAFETY * (unresolved(hessian, problem.nodes, lowest) + linear.stiffness * mesh_error**2)
     eigenvalue_error = from_mesh + _SAFETY * from_state + lowest.width + 16 * linear.rounding
 
     error = mesh_error + step.drift + 4 * EPSILON * (1 + sup_bound(unknowns.field))
@@ -89,15 +88,3 @@ def _hessian_change(
     nudged = jax.tree.map(lambda value, delta: value + delta / scale, rich, change)
     after = relax(derivatives(density, problem, variables(nudged))[1], len(rich.local)).hessian
     return jax.tree.map(lambda new, old: scale * (new - old), after, linear.relaxed.hessian)
-
-
-def _unresolved(problem: Problem, linear: Linearization, lowest: Eigenpair, mode: list[Array]) -> Array:
-    """How far the extra bubbles would lower the eigenvalue: their residuals squared over their stiffness."""
-    size = len(lowest.mode.field)
-    forces = times(linear.relaxed.hessian, mode)
-    weights = measure(problem.nodes, len(mode[0]))
-    residual = assemble_load([forces[0] - lowest.value * weights * mode[0], *forces[1:]], size + ENRICHMENT)
-    return sum(
-        (residual.field[k] ** 2 / abs(linear.system.matrices[k, k])).sum()
-        for k in range(size, size + ENRICHMENT)
-    )

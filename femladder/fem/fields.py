@@ -37,18 +37,20 @@ def _locate(nodes: Array, position: Array, field: Array) -> tuple[Array, Array, 
 
 def value(field: Array, nodes: Array, position: Array) -> Array:
     index, s, _ = _locate(nodes, position, field)
-    return (namespace(index).asarray(field)[:, index] * shape_values(len(field), s)).sum(axis=0)
+    return (namespace(field, index).asarray(field)[:, index] * shape_values(len(field), s)).sum(axis=0)
 
 
 def slope(field: Array, nodes: Array, position: Array) -> Array:
     index, s, width = _locate(nodes, position, field)
-    return (namespace(index).asarray(field)[:, index] * shape_slopes(len(field), s)).sum(axis=0) / width
+    return (namespace(field, index).asarray(field)[:, index] * shape_slopes(len(field), s)).sum(
+        axis=0
+    ) / width
 
 
 def local_value(at_points: Array, nodes: Array, position: Array) -> Array:
     """A discontinuous field, held by its values at the quadrature points."""
     index, s, _ = _locate(nodes, position, at_points)
-    xp, count = namespace(index), len(at_points)
+    xp, count = namespace(at_points, index), len(at_points)
     series = xp.asarray(element(2, count).to_legendre @ at_points)
     return (series[:, index] * xp.stack(legendre(count, s))).sum(axis=0)
 

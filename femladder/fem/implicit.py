@@ -9,6 +9,7 @@ from jax import lax
 from jax.flatten_util import ravel_pytree
 
 from femladder._arrays import Array
+from femladder._jax_settings import own_settings
 from femladder.fem.assembly import Vector
 from femladder.fem.linearization import Linearization, linearize
 from femladder.fem.pointwise import Triangle, gradient, quadratic_form
@@ -31,6 +32,7 @@ def stationary(density: Density, problem: Problem, unknowns: Unknowns) -> Unknow
 
 
 @stationary.defjvp
+@own_settings()  # a rule may be traced long after the solve has returned
 def _stationary_jvp(density: Density, primals: tuple, tangents: tuple) -> tuple[Unknowns, Unknowns]:
     problem, unknowns = primals[0], stationary(density, *primals)
     linear = linearize(density, problem, unknowns)
@@ -56,6 +58,7 @@ def eigenvalue_of(hessian: Triangle, nodes: Array, value: Array, mode: Vector) -
 
 
 @eigenvalue_of.defjvp
+@own_settings()
 def _eigenvalue_jvp(primals: tuple, tangents: tuple) -> tuple[Array, Array]:
     *operator, _, mode = primals
     at_points = outer_variables(mode.field, mode.multipliers, len(operator[0][0][0]))

@@ -12,6 +12,10 @@ MAX_ELEMENTS = 1_000_000
 MAX_DEGREE = 64
 _MAX_MATRIX_ENTRIES = 100_000_000  # 0.8 GB for one copy of the element matrices
 
+# Every mesh size is compiled, so there are few: 16 elements of this degree serve nearly all ladders.
+DEGREE = 10
+SIZES = (16, 64, 256, 1024, 4096, 16384, 65536)
+
 
 @jax.tree_util.register_static
 @dataclass(frozen=True)
@@ -34,6 +38,10 @@ class Mesh:
         most = _MAX_MATRIX_ENTRIES // (self.degree + 3) ** 2
         if self.elements > most:
             raise InputError(f"elements must be at most {most:,} at degree {self.degree}; lower either.")
+
+
+def size_for(elements: float) -> int:
+    return next((size for size in SIZES if size >= elements), SIZES[-1])
 
 
 def distinct_interior(length: Array, corners: Array) -> Array:

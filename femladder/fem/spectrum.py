@@ -9,9 +9,10 @@ from jax import lax
 from femladder._arrays import Array
 from femladder.fem import elimination
 from femladder.fem.assembly import System, Vector, mass_times
+from femladder.fem.basis import ENRICHMENT, element
 from femladder.fem.linearization import generic_field
-from femladder.fem.pointwise import Triangle
-from femladder.fem.problem import measure
+from femladder.fem.pointwise import Triangle, times
+from femladder.fem.problem import contract, measure, outer_variables
 
 _BRACKET = 1e-8  # relative width; the Rayleigh quotient inside it is far more accurate
 _MAX_ITERATIONS = 250
@@ -99,6 +100,18 @@ def eigenpair(
     exists = index + held < (size - 1) * len(widths) + 1
     value = jnp.where(exists, search.pair.value - offset, jnp.inf)
     return search.pair._replace(value=value, width=abs(search.pair.width) + offset)
+
+
+def unresolved(hessian: Triangle, nodes: Array, pair: Eigenpair) -> Array:
+    """How far two more bubbles would lower the eigenvalue: their residuals squared over their stiffness."""
+    size, points = len(pair.mode.field), len(hessian[0][0])
+    table, mode = element(size + ENRICHMENT, points), outer_variables(*pair.mode, points)
+    values, slopes = table.values[size:].T, table.slopes[size:].T
+    on_theta, on_rise, *_ = times(hessian, mode)
+    on_theta = on_theta - pair.value * measure(nodes, points) * mode[0]
+    residual = contract(values, on_theta) + contract(slopes, on_rise)
+    stiffness = contract(values**2, hessian[0][0]) + contract(slopes**2, hessian[1][1])
+    return (residual**2 / abs(stiffness)).sum()
 
 
 def _bounds(hessian: Triangle, nodes: Array, size: int, waves: Array) -> tuple[Array, Array]:

@@ -1,7 +1,10 @@
 """`minimize` and `solve` for the ideal ladder: check the input, then hand it to the main loop."""
 
+import jax
+
 from femladder._arrays import is_traced
 from femladder._errors import InputError, unknown_name
+from femladder._jax_settings import own_settings, require_float64
 from femladder.fem.compiled import call
 from femladder.fem.mesh import Mesh
 from femladder.model.checks import check_number
@@ -33,17 +36,7 @@ def minimize(
     """
     if method not in _METHODS:
         raise unknown_name("method", method, _METHODS)
-    task = _checked(model, loading, mesh, tol)
-    if task.is_traced or is_traced(guess):
-        raise InputError(
-            "minimize cannot run under jit, vmap or grad. Use solve with a mesh, and its result as the guess."
-        )
-    nodes, start = begin(task, guess, mesh)
-    if method == "lbfgs":
-        from femladder.solver.lbfgs import descend
-
-        start = call(descend, task.formulation, task.problem(nodes, len(start.field) - 1), start)
-    return task.equilibrium(*search(task, nodes, start, task.controls(True, tol), tol, refine=mesh is None))
+    return _find(model, guess, loading, mesh, tol, method)
 
 
 def solve(
@@ -59,21 +52,39 @@ def solve(
     With a `mesh` it works under `jit`, `vmap` and `grad`. Nothing can be raised there, so a design that
     fails has `converged` false and NaN for its results.
     """
-    task = _checked(model, loading, mesh, tol)
-    if mesh is None and (task.is_traced or is_traced(guess)):
-        raise InputError("mesh is needed under jit, vmap or grad; pass one such as mesh=Mesh(16, 8).")
-    nodes, start = begin(task, guess, mesh)
-    if task.is_traced or is_traced(start.field):
-        from femladder.solver.traced import traced_solve
-
-        return traced_solve(task, nodes, start, task.controls(False, tol))
-    return task.equilibrium(*search(task, nodes, start, task.controls(False, tol), tol, refine=mesh is None))
+    return _find(model, guess, loading, mesh, tol, None)
 
 
-def _checked(model: Model, loading: Loading | None, mesh: Mesh | None, tol: float) -> Task:
+def _find(
+    model: Model, guess: Guess, loading: Loading | None, mesh: Mesh | None, tol: float, descent: str | None
+) -> Equilibrium:
     if mesh is not None and not isinstance(mesh, Mesh):
         raise InputError(f"mesh must be a Mesh(elements, degree) or None, not {mesh!r:.60}.")
-    check_number("tol", tol, positive=True)
-    task = Task.of(model, loading)
-    task.require_slack()
-    return task
+    tol, has_float64 = check_number("tol", tol, positive=True), jax.config.jax_enable_x64
+    with own_settings():
+        task = Task.of(model, loading)
+        task.require_slack()
+        controls = task.controls(descent is not None, tol)
+        if task.is_traced or is_traced(guess):
+            _require_traceable(mesh, descent, has_float64)
+        nodes, start = begin(task, guess, mesh)
+        if task.is_traced or is_traced(start.field):
+            from femladder.solver.traced import traced_solve
+
+            _require_traceable(mesh, descent, has_float64)  # a function as the guess may close over a tracer
+            return traced_solve(task, nodes, start, controls)
+        if descent == "lbfgs":
+            from femladder.solver.lbfgs import descend
+
+            start = call(descend, task.formulation, task.problem(nodes, len(start.field) - 1), start)
+        return task.equilibrium(*search(task, nodes, start, controls, tol, refine=mesh is None))
+
+
+def _require_traceable(mesh: Mesh | None, descent: str | None, has_float64: bool) -> None:
+    if descent is not None:
+        raise InputError(
+            "minimize cannot run under jit, vmap or grad. Use solve with a mesh, and its result as the guess."
+        )
+    if mesh is None:
+        raise InputError("mesh is needed under jit, vmap or grad; pass one such as mesh=Mesh(16, 8).")
+    require_float64(has_float64)

@@ -8,24 +8,43 @@ from typing import Any
 import jax
 import numpy as np
 
-from femladder._arrays import Array, is_traced, namespace
+from femladder._arrays import Array, is_traced, namespace, read_only
 from femladder._errors import InputError
+from femladder._jax_settings import own_settings, require_float64
 from femladder._notebook import ShownInNotebooks
 from femladder.fem import fields
 from femladder.fem.basis import element
 from femladder.fem.mesh import Mesh
 from femladder.fem.problem import Unknowns
+from femladder.model.checks import snapped
 from femladder.model.energy import Point
 from femladder.model.ladder import Model
 from femladder.model.loading import CONJUGATES, Loading, axial_rates
+from femladder.model.ratios import without_units
 from femladder.model.records import pytree
 from femladder.solver.kinds import CONTACT, KINDS, VERDICTS, kind_code, names, verdict_code
 from femladder.solver.modes import SecondVariation
 
 
+def _in_float64(method: Callable) -> Callable:
+    """Shield a method from the caller's JAX settings, unless all that it reads is on the host."""
+
+    @wraps(method)
+    def wrapper(state: "Equilibrium", *arguments: Any) -> Any:
+        if type(state.energy) is float and not is_traced(*arguments):
+            return method(state, *arguments)
+        if is_traced(state, arguments):
+            require_float64()
+        with own_settings():
+            return method(state, *arguments)
+
+    return wrapper
+
+
 def _per_design(method: Callable) -> Callable:
     """Let a method written for one state serve a batch that `vmap` returned."""
 
+    @_in_float64
     @wraps(method)
     def wrapper(state: "Equilibrium", *arguments: Any) -> Any:
         if state.nodes.ndim > 1:
@@ -57,6 +76,13 @@ class Equilibrium(ShownInNotebooks):
     _second_variation: SecondVariation
     _symmetric: Array  # whether the flanges are identical parts
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "nodes", read_only(self.nodes))
+
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        """Pickling and copying make arrays writable again."""
+        self.__dict__.update({name: read_only(value) for name, value in saved.items()})
+
     @_per_design
     def theta(self, position: Array) -> Array:
         """The angle between the flanges' tangents at R."""
@@ -82,14 +108,12 @@ class Equilibrium(ShownInNotebooks):
     @_per_design
     def mode(self, number: int, position: Array) -> Array:
         """δθ at R of the mode with that number (0 is the lowest), scaled so that ∫δθ² dR = 1."""
-        return fields.value(
-            self._second_variation.mode(number, self.nodes), self.nodes, self._inside(position)
-        )
+        return fields.value(*self._second_variation.mode(number, self.nodes), self._inside(position))
 
     @property
     def eigenvalues(self) -> Array:
         """The three lowest eigenvalues of the second variation, ascending."""
-        return self._eigenvalues if not is_traced(self.nodes, self.energy) else self.spectrum(3)
+        return self._eigenvalues.copy() if not is_traced(self.nodes, self.energy) else self.spectrum(3)
 
     @cached_property
     def _eigenvalues(self) -> Array:
@@ -97,23 +121,26 @@ class Equilibrium(ShownInNotebooks):
 
     @_per_design
     def spectrum(self, count: int) -> Array:
-        """The `count` lowest eigenvalues."""
+        """The `count` lowest eigenvalues. The mesh is refined for those that need it.
+
+        In a batch or under a transformation it cannot be, and those are NaN.
+        """
         return self._second_variation.eigenvalues(count, self.nodes)
 
     @property
     def stable(self) -> Array:
         """Whether the verdict is `stable`; unlike `stability`, it can be traced."""
-        return self._second_variation.lowest > self.eigenvalue_error
+        return self._verdict() == VERDICTS.index("stable")
 
     @property
     def stability(self) -> Any:
         """`stable`, `unstable`, or `marginal` when the lowest eigenvalue is within its error of zero."""
-        return names(VERDICTS, verdict_code(self._second_variation.lowest, self.eigenvalue_error))
+        return names(VERDICTS, self._verdict())
 
     @property
     def contact(self) -> Any:
         """Whether |θ| reaches π, where the flanges touch."""
-        field = self._unknowns.field
+        field = namespace(self._unknowns.field).asarray(self._unknowns.field)
         peak = abs(fields.samples(field)).max(axis=-1)
         if is_traced(field) or field.ndim > 2:
             return peak >= CONTACT
@@ -155,13 +182,19 @@ class Equilibrium(ShownInNotebooks):
             f"lowest eigenvalue {self._second_variation.lowest:.4g}, Morse index {self.morse_index}>"
         )
 
+    @_in_float64
+    def _verdict(self) -> Array:
+        return verdict_code(self._second_variation.lowest, self.eigenvalue_error)
+
     def _inside(self, position: Array) -> Array:
         xp = namespace(position)
-        position = xp.asarray(position, dtype=float)
+        position = xp.asarray(without_units("R", position), dtype=float)
         if xp is np and position.size and not is_traced(self.nodes):
-            length = self.nodes[-1]
+            length = float(self.nodes[-1])
+            if position.max() > length:
+                position = snapped(position, length)
             if not (position.min() >= -1e-9 * length and position.max() <= (1 + 1e-9) * length):
-                raise InputError(f"R must lie on the ladder, from 0 to {float(length):g}.")
+                raise InputError(f"R must lie on the ladder, from 0 to {length:g}.")
         return position
 
     def _peak(self) -> float:
@@ -182,6 +215,7 @@ class Equilibrium(ShownInNotebooks):
         point = Point(None, table.values.T @ self._unknowns.field, None, None, *self._stretches())
         return [table.weights @ rate @ (self.nodes[1:] - self.nodes[:-1]) for rate in axial_rates(point)]
 
+    @_in_float64
     def _load(self, name: str) -> Array:
         if self.loading is None:
             return 0.0
@@ -192,6 +226,7 @@ class Equilibrium(ShownInNotebooks):
             else getattr(self.loading, name)
         )
 
+    @_in_float64
     def _if_straight(self, value: Array) -> Array | None:
         # Identical flanges can still be bent sideways by an `extra_energy`.
         straight = self._symmetric & (abs(self._unknowns.local[..., 0, :, :]).max(axis=(-2, -1)) < 1e-7)

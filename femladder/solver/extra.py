@@ -10,7 +10,9 @@ import numpy as np
 
 from femladder._arrays import Array
 from femladder._errors import InputError
+from femladder._jax_settings import own_settings
 from femladder.model.energy import Point
+from femladder.model.ratios import without_units
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class ExtraEnergy:
         read = [*self.jaxpr.outvars, *(variable for step in self.jaxpr.eqns for variable in step.invars)]
         return any(variable is self.jaxpr.invars[0] for variable in read)
 
+    @own_settings()
     def __call__(self, point: Point, captured: tuple) -> Array:
         constants = [
             jnp.asarray(value).astype(dtype) for value, dtype in zip(captured, self.dtypes, strict=True)
@@ -38,13 +41,15 @@ class ExtraEnergy:
         return jnp.vectorize(at)(*point)
 
 
+@own_settings()
 def trace_extra_energy(function: Callable | None) -> tuple[ExtraEnergy | None, tuple]:
     """The function, and the arrays that it closes over: as arguments they can carry derivatives."""
     if function is None:
         return None, ()
     try:
         # The wrapper defeats JAX's cache of traces, which knows a function by its identity alone.
-        closed = jax.make_jaxpr(lambda point: function(point))(Point(*np.ones(len(Point._fields))))
+        trace = jax.make_jaxpr(lambda point: without_units("extra_energy", function(point)))
+        closed = trace(Point(*np.ones(len(Point._fields))))
     except InputError:
         raise
     except Exception as error:

@@ -13,6 +13,7 @@ from femladder.fem.fields import interpolate
 from femladder.fem.problem import Unknowns
 from femladder.model.loading import CONJUGATES
 from femladder.model.profile import value_at
+from femladder.model.ratios import without_units
 from femladder.model.scales import Scales
 from femladder.solver.equilibrium import Equilibrium
 from femladder.solver.formulation import Formulation
@@ -61,6 +62,7 @@ def _profile(guess: Guess, scales: Scales) -> Callable[[Array], Array]:
 
 
 def _numbers(guess: Any) -> Array:
+    guess = without_units("guess", guess)
     try:
         values = namespace(guess).asarray(guess)
     except (TypeError, ValueError):

@@ -6,17 +6,13 @@ import numpy as np
 
 from femladder._errors import ConvergenceError
 from femladder.fem import fields
-from femladder.fem.mesh import Mesh, distinct_interior, subdivide
+from femladder.fem.mesh import DEGREE, SIZES, Mesh, distinct_interior, size_for, subdivide
 from femladder.fem.problem import Unknowns
 from femladder.model.properties import corners
 from femladder.solver.guesses import Guess
 from femladder.solver.kernels import Solution
 from femladder.solver.sampling import resolving_nodes
 from femladder.solver.task import Task
-
-# Every mesh size is compiled, so there are few: 16 elements of this degree serve nearly all ladders.
-DEGREE = 10
-SIZES = (16, 64, 256, 1024, 4096, 16384, 65536)
 
 
 def elements_needed(task: Task, warp: float) -> float:
@@ -29,8 +25,8 @@ def elements_needed(task: Task, warp: float) -> float:
 
 
 def first_nodes(task: Task, at_least: int = 0) -> np.ndarray:
-    nodes = resolving_nodes(task, task.nodes(_size_for(elements_needed(task, task.scales.warp))), DEGREE)
-    elements = _size_for(max(len(nodes) - 1, at_least))
+    nodes = resolving_nodes(task, task.nodes(size_for(elements_needed(task, task.scales.warp))), DEGREE)
+    elements = size_for(max(len(nodes) - 1, at_least))
     return nodes if elements == len(nodes) - 1 else subdivide(nodes, elements, np.diff(nodes))
 
 
@@ -38,10 +34,6 @@ def begin(task: Task, guess: Guess, mesh: Mesh | None = None) -> tuple[np.ndarra
     """The first nodes of a search, and the guess on them."""
     nodes = first_nodes(task) if mesh is None else task.nodes(mesh.elements)
     return nodes, task.start(guess, nodes, DEGREE if mesh is None else mesh.degree)
-
-
-def _size_for(elements: float) -> int:
-    return next((size for size in SIZES if size >= elements), SIZES[-1])
 
 
 def is_resolved(solution: Solution, tolerance: float) -> bool:

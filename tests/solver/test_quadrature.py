@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
@@ -25,3 +26,15 @@ def test_kinks_that_only_the_quadrature_pins_are_not_stable(mesh):
     state = fl.solve(model, lambda position: np.interp(position, along, theta), mesh=mesh)
     assert np.ptp(state.theta(np.array([0, 66]))) == pytest.approx(2 * np.pi, abs=1e-2)
     assert not state.stable
+
+
+@pytest.mark.long
+@pytest.mark.usefixtures("one_off_kernels")
+def test_branches_and_traced_solves_doubt_those_kinks_too():
+    along, theta = [12, *range(20, 50, 2), 56], [np.pi / 2, *KINKS, -3 * np.pi / 2]
+    model, mesh = replace(ladder(66).as_birod(), extra_energy=cornered), fl.Mesh(64, 10)
+    state = fl.solve(model, lambda position: np.interp(position, along, theta), mesh=mesh)
+    assert state.eigenvalues[0] > 0
+    traced = jax.jit(lambda length: fl.solve(replace(model, length=length), state, mesh=mesh))(66.0)
+    assert traced.converged and not traced.stable
+    assert not any(point.stable for point in fl.follow(state, "length", 66.0001).states)

@@ -1,3 +1,7 @@
+import copy
+import pickle
+from contextlib import suppress
+
 import numpy as np
 import pytest
 from scipy.integrate import simpson
@@ -83,3 +87,38 @@ def test_error_allows_for_a_soft_mode_that_is_not_the_lowest():
     state = fl.solve(ladder(199, warp=0.05), lambda at: kinks(at) + np.pi / 2)
     assert (state.stability, state.morse_index >= 1) == ("unstable", True)
     assert state.error > 1e-3
+
+
+@pytest.mark.parametrize(
+    ("mesh", "count"), [(None, 70), pytest.param(fl.Mesh(1, 1), 5, marks=pytest.mark.long)]
+)
+def test_eigenvalues_past_the_mesh_are_refined_for(mesh, count):
+    state, at = fl.solve(ladder(10), np.pi / 2, mesh=mesh), np.linspace(0, 10, 41)
+    exact = 4 * EPSILON + (np.arange(count) * np.pi / 10) ** 2
+    np.testing.assert_allclose(state.spectrum(count), exact, rtol=1e-7)
+    np.testing.assert_allclose(
+        state.mode(count - 1, at), np.cos((count - 1) * np.pi * at / 10) / 5**0.5, atol=1e-3
+    )
+
+
+@pytest.mark.long
+def test_a_refined_spectrum_is_that_of_a_finer_solve():
+    model, loading = ladder(10, warp=0.3), fl.Loading(extension=7.0)
+    meshes = (None, fl.Mesh(64, 10))
+    coarse, fine = (
+        fl.solve(model, "perversion", loading=loading, mesh=mesh).spectrum(120) for mesh in meshes
+    )
+    np.testing.assert_allclose(coarse, fine, rtol=1e-7)
+
+
+@pytest.mark.parametrize(
+    "rebuild", [lambda state: state, copy.deepcopy, lambda s: pickle.loads(pickle.dumps(s))]
+)
+def test_arrays_handed_out_cannot_change_a_state(rebuild):
+    original = fl.minimize(ladder(10, warp=0.3), "perversion")
+    expected = original.eigenvalues.tolist(), original.nodes.tolist()
+    state = rebuild(original)
+    for array in (state.eigenvalues, state.spectrum(3), state.nodes):
+        with suppress(ValueError):
+            array *= 100
+    assert (state.eigenvalues.tolist(), state.nodes.tolist()) == expected

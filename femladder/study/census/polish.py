@@ -91,7 +91,9 @@ class _Attempts(NamedTuple):
 
     def _distance(self, state: Equilibrium) -> float:
         seen = (
-            self.start if state.nodes is self.nodes else self.task.start(self.seed.theta, state.nodes, DEGREE)
+            self.start
+            if len(state.nodes) == len(self.nodes)
+            else self.task.start(self.seed.theta, state.nodes, DEGREE)
         )
         return float(sup_bound(state._unknowns.field - seen.field))
 
