@@ -1,7 +1,5 @@
 """`femladder map`."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +12,12 @@ from femladder.cli import outputs, terminal
 from femladder.cli.designs import introduce, open_design
 from femladder.design.parameters import Parameter, vary_together
 from femladder.design.reader import Design
+from femladder.study.batches.checkpoint import discard
+from femladder.study.batches.cluster import connected
 from femladder.study.maps.grid import MAX_POINTS, map_cases
 from femladder.view.maps import UNDECIDED, in_design_terms, regions_of
 from femladder.view.records import FORMAT
 from femladder.view.tables import Table
-
-_CONNECT_SECONDS = 10
 
 
 def map_design(name: str, vary: list[str], out: Path, scheduler: str | None, wanted: outputs.Outputs) -> bool:
@@ -33,7 +31,7 @@ def map_design(name: str, vary: list[str], out: Path, scheduler: str | None, wan
     outputs.check_file("--out", out, (".nc",))
     chunks = out.with_name(f"{out.name}.chunks")
     try:
-        with _client(scheduler) as client, terminal.progress("Mapping") as report:
+        with connected(scheduler) as client, terminal.progress("Mapping") as report:
             dataset = in_design_terms(map_cases(case_at, grid, client, chunks, report), design, parameters)
     except KeyboardInterrupt:
         terminal.warn(f"the same command will resume from the finished chunks in {chunks}.", "interrupted")
@@ -41,7 +39,7 @@ def map_design(name: str, vary: list[str], out: Path, scheduler: str | None, wan
     with atomic_path(out) as scratch:
         dataset.to_netcdf(scratch, engine="scipy")
     outputs.wrote(out)
-    _discard(chunks)
+    discard(chunks)
     loading = case_at([values.min() for values in grid.values()])[1]
     if loading and (loading.extension is not None or loading.force < 0):
         terminal.warn(
@@ -64,33 +62,6 @@ def _axis(design: Design, written: str) -> tuple[Parameter, np.ndarray]:
     if first == last and int(count) > 1:
         raise InputError(f"--vary {parameter.name}: FROM and TO are equal, so give a COUNT of 1.")
     return parameter, np.linspace(first, last, int(count))
-
-
-@contextmanager
-def _client(address: str | None) -> Iterator[Any]:
-    if address is None:
-        yield None
-        return
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'dask[distributed]'.") from None
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"--scheduler {address}: {error}. Give the address of a running Dask scheduler."
-        ) from error
-    with client:
-        yield client
-
-
-def _discard(chunks: Path) -> None:
-    """Only what the map put there: anything else keeps the folder."""
-    with suppress(OSError):
-        for chunk in chunks.glob("chunk-*.npz"):
-            chunk.unlink()
-        chunks.rmdir()
 
 
 def _deliver(design: Design, dataset: Any, wanted: outputs.Outputs) -> None:

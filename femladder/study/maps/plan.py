@@ -10,7 +10,6 @@ import jax
 import numpy as np
 
 from femladder._arrays import Array, namespace
-from femladder._version import __version__
 from femladder.fem.newton import Controls
 from femladder.fem.problem import Problem, Unknowns
 from femladder.model.case import Case
@@ -62,7 +61,7 @@ class Plan:
             tasks[0].formulation.held,
             extra_energy and extra_energy.text,
         )
-        digest = hashlib.sha256(repr((__version__, type(tasks[0].model).__name__, names, flags)).encode())
+        digest = hashlib.sha256(repr((type(tasks[0].model).__name__, names, flags)).encode())
         problems = [task.problem(task.nodes(elements), _DEGREE) for task in tasks]
         for array in (*axes.values(), *jax.tree.leaves(problems)):
             digest.update(np.asarray(array, dtype=float).tobytes())
