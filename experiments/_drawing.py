@@ -5,7 +5,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 import femladder as fl
-from femladder.analysis.words import spoken
+from femladder._words import spoken
 from femladder.view import palette
 from femladder.view.plot.style import legend, styled
 

@@ -5,13 +5,14 @@ from pathlib import Path
 
 from femladder._errors import InputError
 from femladder._files import atomic_path
+from femladder._words import counted
 from femladder.analysis.states import Analysis
-from femladder.analysis.words import counted, json_text
 from femladder.cli import outputs, terminal
 from femladder.cli.designs import introduce, open_design
-from femladder.view import tables
+from femladder.view import states
 from femladder.view.csv_text import csv_text
-from femladder.view.records import analysis_record, entry_record
+from femladder.view.records import analysis_record, entry_record, json_text
+from femladder.view.verdict import agreement, notes, verdict
 
 _RESULTS, _STATES, _CENSUS, _REPORT = _FILES = (
     "results.json",
@@ -29,7 +30,7 @@ def analyze(name: str, as_json: bool, show_all: bool, out: Path | None) -> bool:
         analysis = Analysis.of(design)
     if as_json:
         terminal.emit(json_text(analysis_record(analysis)))
-        for note in analysis.notes:
+        for note in notes(analysis):
             terminal.warn(note, "note")
     else:
         _tell(analysis, show_all)
@@ -42,23 +43,23 @@ def analyze(name: str, as_json: bool, show_all: bool, out: Path | None) -> bool:
 
 def _tell(analysis: Analysis, show_all: bool) -> None:
     introduce(analysis.design)
-    shown = [entry for entry in analysis.entries if show_all or entry.holds or not entry.state.contact]
-    terminal.show(tables.states_table(analysis, shown))
+    shown = [entry for entry in analysis.entries if show_all or not entry.is_remote]
+    terminal.show(states.states_table(analysis, shown))
     if hidden := len(analysis.entries) - len(shown):
         terminal.say(f"And {counted(hidden, 'unstable state')} with contact; --all lists every state.", "dim")
-    terminal.show(tables.stable_table(analysis))
-    for footnote in tables.stable_footnotes(analysis):
+    terminal.show(states.stable_table(analysis))
+    for footnote in states.stable_footnotes(analysis):
         terminal.say(footnote, "dim")
     terminal.say()
-    for line in (analysis.agreement, *analysis.notes):
+    for line in (agreement(analysis), *notes(analysis)):
         terminal.say(line)
-    terminal.say(analysis.verdict, "bold")
+    terminal.say(verdict(analysis), "bold")
 
 
 def _write(analysis: Analysis, folder: Path) -> None:
     """No file replaces an earlier one until all of them have been written."""
     from femladder.saved.results import save
-    from femladder.view.report import report_html
+    from femladder.view.page.analysis import report_html
 
     design = analysis.design
     texts = {

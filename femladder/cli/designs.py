@@ -1,14 +1,14 @@
 """From a command's words to a design and its states."""
 
 from femladder._errors import InputError, unknown_name
+from femladder._words import counted, spoken
 from femladder.analysis.states import in_listed_order
-from femladder.analysis.words import counted, spoken
 from femladder.cli import terminal
 from femladder.design.reader import Design, read_design
 from femladder.solver.equilibrium import Equilibrium
 from femladder.solver.kinds import KINDS
 from femladder.study.census.equilibria import Census, equilibria
-from femladder.view.tables import design_facts
+from femladder.view.facts import design_facts
 
 
 def open_design(name: str) -> Design:

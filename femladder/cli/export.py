@@ -3,14 +3,15 @@
 from pathlib import Path
 
 from femladder._errors import InputError
-from femladder.analysis.states import COMPRESSED, is_compressed
-from femladder.analysis.words import spoken
+from femladder._words import spoken
+from femladder.analysis.states import is_compressed
 from femladder.cli import outputs, terminal
 from femladder.cli.designs import chosen_state, open_design
 from femladder.model.shape import relaxed_shape
 from femladder.study.shape import shape
 from femladder.view import export as files
 from femladder.view.solids import smooth_samples
+from femladder.view.verdict import COMPRESSED
 
 
 def export(

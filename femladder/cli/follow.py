@@ -4,9 +4,9 @@ from functools import partial
 from typing import Any
 
 from femladder._errors import InputError
-from femladder.analysis.states import COMPRESSED, is_compressed
+from femladder._words import counted
+from femladder.analysis.states import is_compressed
 from femladder.analysis.sweep import Sweep
-from femladder.analysis.words import counted, figure
 from femladder.cli import terminal
 from femladder.cli.designs import choose, introduce, open_design, state_name
 from femladder.cli.outputs import Outputs
@@ -14,6 +14,8 @@ from femladder.design.parameters import Parameter
 from femladder.solver.task import Task
 from femladder.study.continuation.branch import Branch
 from femladder.view import branches as views
+from femladder.view.quantities import figure
+from femladder.view.verdict import COMPRESSED
 
 
 def follow(

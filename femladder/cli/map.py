@@ -7,7 +7,7 @@ import numpy as np
 
 from femladder._errors import InputError
 from femladder._files import atomic_path
-from femladder.analysis.words import counted, figure
+from femladder._words import counted
 from femladder.cli import outputs, terminal
 from femladder.cli.designs import introduce, open_design
 from femladder.design.parameters import Parameter, vary_together
@@ -16,8 +16,9 @@ from femladder.study.batches.checkpoint import discard
 from femladder.study.batches.cluster import connected
 from femladder.study.maps.grid import MAX_POINTS, map_cases
 from femladder.view.maps import UNDECIDED, in_design_terms, regions_of
+from femladder.view.quantities import figure
 from femladder.view.records import FORMAT
-from femladder.view.tables import Table
+from femladder.view.table import Table
 
 
 def map_design(name: str, vary: list[str], out: Path, scheduler: str | None, wanted: outputs.Outputs) -> bool:

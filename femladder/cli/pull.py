@@ -1,8 +1,7 @@
 """`femladder pull`."""
 
 from femladder._errors import InputError, unknown_name
-from femladder.analysis.states import COMPRESSED, is_compressed
-from femladder.analysis.words import DIMENSIONS, denoised, quantity
+from femladder.analysis.states import is_compressed
 from femladder.cli import terminal
 from femladder.cli.designs import chosen_state, introduce, open_design
 from femladder.cli.outputs import Outputs
@@ -14,7 +13,9 @@ from femladder.solver.equilibrium import Equilibrium
 from femladder.study.continuation import pull as loading
 from femladder.view import loads as views
 from femladder.view.branches import CUT_SHORT, ending_of
+from femladder.view.quantities import DIMENSIONS, denoised, quantity
 from femladder.view.records import FORMAT, Record, design_record, versions
+from femladder.view.verdict import COMPRESSED
 
 
 def pull(name: str, state: str | None, vary: str, to: str | None, hold: str | None, wanted: Outputs) -> bool:

@@ -15,8 +15,8 @@ from rich.console import Console, RenderableType
 from rich.text import Text
 
 from femladder._errors import InputError
-from femladder.analysis.words import printable
-from femladder.view.tables import Table
+from femladder._words import printable
+from femladder.view.table import Table
 
 _SPELLINGS = {
     "Γ": "Gamma", "ε": "eps", "θ": "theta", "π": "pi", "ν": "nu", "λ": "lambda", "α": "alpha", "û": "u",

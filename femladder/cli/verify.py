@@ -1,9 +1,10 @@
 """`femladder verify`."""
 
-from femladder.analysis.words import counted, figure, json_text
+from femladder._words import counted
 from femladder.cli import terminal
 from femladder.study import verify as study
-from femladder.view.records import FORMAT, versions
+from femladder.view.quantities import figure
+from femladder.view.records import FORMAT, json_text, versions
 
 
 def verify(ladders: int, seed: int, as_json: bool) -> bool:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from femladder._errors import InputError
+from femladder._words import spoken
 from femladder.model.loading import is_held
 from femladder.solver.equilibrium import Equilibrium
 from femladder.solver.main_loop import search
@@ -39,7 +40,7 @@ class Transition:
     contact: bool
 
     def __repr__(self) -> str:
-        way = f"{self.start.kind} to {self.end.kind}".replace("_", " ")
+        way = spoken(f"{self.start.kind} to {self.end.kind}")
         return f"<Transition: {way}, height {self.height:.6g}{', through contact' * self.contact}>"
 
 

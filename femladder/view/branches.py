@@ -5,14 +5,24 @@ from collections.abc import Callable
 
 import numpy as np
 
+from femladder._words import spoken
 from femladder.analysis.sweep import Sweep
-from femladder.analysis.words import denoised, digits_to_show, figure, heading, in_units, spoken, unit_of
 from femladder.design.reader import Design
 from femladder.model.profile import value_at
 from femladder.study.continuation.branch import Branch, Event
 from femladder.study.continuation.windows import Interval
+from femladder.view.quantities import (
+    cell,
+    column,
+    denoised,
+    digits_to_show,
+    figure,
+    heading,
+    in_units,
+    unit_of,
+)
 from femladder.view.records import FORMAT, Record, design_record, state_record, versions
-from femladder.view.tables import Table, column
+from femladder.view.table import Table
 
 CUT_SHORT = ("stalled", "step_limit")
 _DIGITS = 9  # events are located to about 1e-8
@@ -88,7 +98,7 @@ def events_table(sweep: Sweep, show_all: bool) -> tuple[Table, int]:
             "event": spoken(event.kind),
             heading(parameter.name, parameter.unit): figure(denoised(event.value, high - low), _DIGITS),
             "θ(0)": figure(round(float(event.state.theta(0.0)), 6)),
-            column("energy", design, "energy"): figure(in_units(design, "energy", event.state.energy)),
+            **cell(design, "energy", "energy", event.state.energy),
         }
         for branch, event in events
         if show_all or (low <= event.value <= high and not is_past_contact(branch, event))
@@ -130,8 +140,8 @@ def windows_table(sweep: Sweep) -> Table:
                 row[end] = figure(denoised(value, sweep.end - sweep.start), _DIGITS)
             if design.units and parameter.name == "warp":
                 radii = [figure(in_units(design, "length", radius), 7) for radius in _radii(sweep, window)]
-                cell = " to ".join(radii).replace("inf", "straight") or figure(None)
-                row[column("edgewise radius", design, "length")] = cell
+                between = " to ".join(radii).replace("inf", "straight")
+                row[column("edgewise radius", design, "length")] = between or figure(None)
             rows.append(row)
     return Table(f"Windows of {parameter.name}", rows)
 

@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from femladder.analysis.words import printable
+from femladder._words import printable
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 

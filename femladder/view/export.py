@@ -8,13 +8,13 @@ import numpy as np
 
 from femladder._errors import InputError
 from femladder._files import atomic_path
-from femladder.analysis.words import listed
+from femladder._words import listed
 from femladder.design.reader import Design
 from femladder.model.shape import Shape
 from femladder.solver.equilibrium import Equilibrium
-from femladder.view import palette
 from femladder.view.csv_text import csv_text
-from femladder.view.solids import Part, as_shape, parts
+from femladder.view.solid_files import solid_file
+from femladder.view.solids import as_shape, parts
 
 # STL has no unit, and its readers assume millimetres; glTF prescribes metres.
 FILE_UNITS = {".stl": "mm", ".glb": "m", ".csv": "m"}
@@ -42,7 +42,7 @@ def export(
     if suffix == ".csv":
         content = csv_text(_rows(form, scale, "_metre" if units else "")).encode()
     else:
-        content = _solid(parts(form, design, spokes), scale, suffix)
+        content = solid_file(parts(form, design, spokes), scale, suffix)
     with atomic_path(path) as scratch:
         scratch.write_bytes(content)
 
@@ -54,19 +54,3 @@ def _rows(form: Shape, scale: float, unit: str) -> Iterator[dict[str, float]]:
         headings += [f"{side}_d{number}_{axis}" for number in "123" for axis in "xyz"]
         columns += [scale * getattr(form, side), getattr(form, f"{side}_frames").reshape(-1, 9)]
     return (dict(zip(headings, row.tolist(), strict=True)) for row in np.column_stack(columns))
-
-
-def _solid(bodies: list[Part], scale: float, suffix: str) -> bytes:
-    import trimesh
-
-    scene = trimesh.Scene()
-    for part in bodies:
-        vertices, faces = part.surface()
-        colour = trimesh.visual.color.hex_to_rgba(palette.PARTS[part.name])
-        material = trimesh.visual.material.PBRMaterial(
-            part.name, baseColorFactor=colour, metallicFactor=0.0, roughnessFactor=0.6
-        )
-        visual = trimesh.visual.TextureVisuals(material=material)
-        mesh = trimesh.Trimesh(scale * vertices, faces, visual=visual, process=False)
-        scene.add_geometry(mesh, node_name=part.name, geom_name=part.name)
-    return scene.export(file_type=suffix[1:])

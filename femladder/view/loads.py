@@ -4,21 +4,22 @@ import math
 
 import numpy as np
 
-from femladder.analysis.words import (
+from femladder._words import spoken
+from femladder.design.reader import Design
+from femladder.study.continuation.pull import LoadCurve
+from femladder.view.branches import branch_record, events_at
+from femladder.view.quantities import (
     DIMENSIONS,
+    cell,
     denoised,
     digits_to_show,
     figure,
     in_units,
     quantity,
-    spoken,
     unit_of,
 )
-from femladder.design.reader import Design
-from femladder.study.continuation.pull import LoadCurve
-from femladder.view.branches import branch_record, events_at
 from femladder.view.records import Record, measured
-from femladder.view.tables import Table, column
+from femladder.view.table import Table
 
 _ROWS = 16
 
@@ -35,9 +36,8 @@ def curve_table(design: Design, curve: LoadCurve) -> Table:
         state, row = branch.states[position], {}
         for name, values in columns.items():
             size = abs(values).max()
-            value = in_units(design, DIMENSIONS[name], denoised(values[position], size))
             digits = digits_to_show(change, size) if (change := denoised(np.ptp(values), size)) else 6
-            row[column(name, design, DIMENSIONS[name])] = figure(value, max(digits, 6))
+            row |= cell(design, name, DIMENSIONS[name], denoised(values[position], size), max(digits, 6))
         event = spoken(", ".join(events_at(branch, position)))
         rows.append(row | {"kind": spoken(state.kind), "stability": state.stability, "event": event})
     return Table(f"{curve.names[1].capitalize()} against {curve.names[0]}", rows)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from femladder.analysis.words import spoken
+from femladder._words import spoken
 from femladder.design.parameters import Parameter
 from femladder.design.reader import Design
 from femladder.study.maps.chunk import MAPPED_KINDS

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from femladder._words import spoken
 from femladder.study.census.equilibria import Census
 
 _HEADINGS = ("", "kind", "stability", "Morse index", "energy", "lowest eigenvalue", "error in θ")
@@ -18,8 +19,7 @@ def html_of(result: Any) -> str | None:
     rows = [_cells("th", *_HEADINGS)]
     for number, state in enumerate(states):
         numbers = (f"{state.energy:.8g}", f"{state.spectrum(1)[0]:.4e}", f"{state.error:.0e}")
-        kind = state.kind.replace("_", " ")
-        rows.append(_cells("td", number, kind, state.stability, state.morse_index, *numbers))
+        rows.append(_cells("td", number, spoken(state.kind), state.stability, state.morse_index, *numbers))
     return f"<table>{_cells('caption', caption)}{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
 
 

@@ -4,6 +4,8 @@ A key holds the model's dimensionless number. For a design with units, the same 
 `_newton` or `_newton_metre` after it holds the SI value.
 """
 
+import json
+import math
 import platform
 from typing import Any
 
@@ -12,10 +14,11 @@ import numpy as np
 
 from femladder._version import __version__
 from femladder.analysis.states import Analysis, Entry
-from femladder.analysis.words import DIMENSIONS
 from femladder.design.reader import Design
 from femladder.model.scales import scales_of
 from femladder.solver.equilibrium import Equilibrium
+from femladder.view.quantities import DIMENSIONS
+from femladder.view.verdict import notes, verdict
 
 Record = dict[str, Any]
 
@@ -100,8 +103,8 @@ def analysis_record(analysis: Analysis) -> Record:
     ]
     return {
         "format": FORMAT,
-        "verdict": analysis.verdict,
-        "notes": analysis.notes,
+        "verdict": verdict(analysis),
+        "notes": notes(analysis),
         "complete": analysis.census.complete,
         "reason": analysis.census.reason,
         "design": design_record(design),
@@ -118,3 +121,18 @@ def versions() -> dict[str, str]:
         "jax": jax.__version__,
         "numpy": np.__version__,
     }
+
+
+def json_text(value: Any) -> str:
+    """JSON that any parser takes: ASCII only, and null where a number is not finite."""
+    return json.dumps(_plain(value), indent=2, allow_nan=False) + "\n"
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: _plain(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(entry) for entry in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

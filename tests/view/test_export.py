@@ -1,4 +1,5 @@
 import csv
+import json
 
 import numpy as np
 import pytest
@@ -66,3 +67,32 @@ def test_bad_requests_leave_an_earlier_file_alone(helix, tmp_path):
     with pytest.raises(fl.InputError, match=r"\.stl, \.glb and \.csv"):
         fl.export(helix, tmp_path / "new.obj")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
+
+
+@pytest.mark.parametrize(
+    "ladder",
+    [
+        *(fl.Ladder(2 * np.pi * turns, 0.05, 0.01) for turns in (1, 2, 5, 60)),
+        fl.Ladder(np.pi, 0.05, 0.01, precurvature=2),  # both flanges are one and the same ring
+        fl.Ladder(3 * np.pi, 0.05, 0.01, precurvature=-2),
+        fl.Ladder(4 * np.pi, 0.05, 0.01, precurvature=0, warp=2),  # flat washers
+    ],
+    ids=repr,
+)
+def test_flanges_of_whole_turns_stay_closed_solids(ladder, tmp_path):
+    turns = round(ladder.length / np.pi)
+    fl.export(fl.relaxed_shape(ladder, 60 * turns + 1), tmp_path / "rings.stl")
+    found = bodies(tmp_path / "rings.stl")
+    assert len(found) == 2 and all(body.is_volume for body in found)
+    assert [body.volume for body in found] == pytest.approx([ladder.length * 0.16 * 0.02] * 2, rel=5e-3)
+
+
+def test_gltf_colours_are_linear(helix, tmp_path):
+    fl.export(helix, tmp_path / "helix.glb")
+    content = (tmp_path / "helix.glb").read_bytes()
+    tree = json.loads(content[20 : 20 + int.from_bytes(content[12:16], "little")])
+    colours = {m["name"]: m["pbrMetallicRoughness"]["baseColorFactor"] for m in tree["materials"]}
+    # sRGB 114, 178, 230, 159 and 154 of 255, by the formula of IEC 61966-2-1.
+    assert colours["minus"] == pytest.approx([0, 0.168269, 0.445201, 1], abs=1e-6)
+    assert colours["plus"] == pytest.approx([0.791298, 0.346704, 0, 1], abs=1e-6)
+    assert colours["spokes"] == pytest.approx([0.323143] * 3 + [1], abs=1e-6)

@@ -8,7 +8,7 @@ from matplotlib.image import imread
 from femladder.analysis.states import Analysis
 from femladder.design.examples import example_text
 from femladder.design.reader import parse_design
-from femladder.view.report import report_html
+from femladder.view.page.analysis import report_html
 
 pytestmark = pytest.mark.browser
 

@@ -6,12 +6,13 @@ from typing import Any
 
 from femladder._errors import InputError
 from femladder._notebook import ShownInNotebooks
+from femladder._words import counted, printable
 from femladder.model.ladder import Model
 from femladder.model.loading import Loading, is_held
 from femladder.solver.equilibrium import Equilibrium
 from femladder.solver.task import Task
 from femladder.study.census.collection import Collection
-from femladder.study.census.multistart import add_constrained_states, add_minima
+from femladder.study.census.many_guesses import add_constrained_states, add_minima
 from femladder.study.census.seeds import Seeds, seeds_of
 
 
@@ -39,8 +40,12 @@ class Census(Sequence[Equilibrium], ShownInNotebooks):
         return f"<Census: {self._summary()}>"
 
     def _summary(self) -> str:
-        count = f"{len(self)} {'equilibrium' if len(self) == 1 else 'equilibria'}, {len(self.stable)} stable"
-        return f"{count}, complete" if self.complete else f"{count}, perhaps incomplete: {self.reason}"
+        count = f"{counted(len(self), 'equilibrium', 'equilibria')}, {len(self.stable)} stable"
+        return (
+            f"{count}, complete"
+            if self.complete
+            else f"{count}, perhaps incomplete: {printable(self.reason)}"
+        )
 
 
 def equilibria(model: Model, *, loading: Loading | None = None) -> Census:

@@ -50,7 +50,7 @@ def _from_phase_plane(task: Task, form: ReducedForm) -> Seeds:
 
 
 def _from_shooting(task: Task, periodic: bool) -> Seeds:
-    from femladder.study.census.shooting import shoot
+    from femladder.study.census.shooting.search import shoot
 
     seeds, doubt = shoot(task, periodic)
     return Seeds(seeds, doubt or "shooting resolved every starting angle", exhaustive=not doubt)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from femladder._words import printable
 from femladder.solver.equilibrium import Equilibrium
 
 EVENT_KINDS = ("fold", "branch_point", "contact")
@@ -47,6 +48,6 @@ class Branch:
         counts = Counter(event.kind.replace("_", " ") for event in self.events)
         events = "".join(f", {n} {kind}{'s' * (n > 1)}" for kind, n in counts.items())
         return (
-            f"<Branch: {self.parameter} from {self.values[0]:.6g} to {self.values[-1]:.6g} "
+            f"<Branch: {printable(self.parameter)} from {self.values[0]:.6g} to {self.values[-1]:.6g} "
             f"({self.ending.replace('_', ' ')}), {len(self.states)} states{events}>"
         )

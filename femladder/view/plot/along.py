@@ -6,12 +6,12 @@ from itertools import cycle
 import numpy as np
 from matplotlib.axes import Axes
 
-from femladder.analysis.words import in_units
 from femladder.design.reader import Design
 from femladder.solver.equilibrium import Equilibrium
 from femladder.study.shape import require_single
 from femladder.view import palette
 from femladder.view.plot import style
+from femladder.view.quantities import in_units
 
 
 def positions(state: Equilibrium) -> np.ndarray:

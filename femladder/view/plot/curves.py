@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from femladder._errors import InputError
-from femladder.analysis.words import DIMENSIONS, in_units, spoken
+from femladder._words import spoken
 from femladder.design.reader import Design
 from femladder.solver.equilibrium import Equilibrium
 from femladder.study.continuation.branch import Branch
@@ -16,6 +16,7 @@ from femladder.study.continuation.pull import LoadCurve
 from femladder.view import palette
 from femladder.view.branches import is_past_contact
 from femladder.view.plot import style
+from femladder.view.quantities import DIMENSIONS, in_units
 
 _PAST_CONTACT = "#a6a6a6"
 _EVENT_MARKERS = {"fold": "o", "branch_point": "s", "contact": "x"}

@@ -4,14 +4,14 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from femladder.analysis.states import mean_theta
-from femladder.analysis.words import in_units
 from femladder.design.reader import Design
 from femladder.model.loading import Loading
 from femladder.solver.equilibrium import Equilibrium
-from femladder.study.barriers import barriers
+from femladder.study.barriers import Transition, barriers
 from femladder.study.census.equilibria import Census
 from femladder.view import palette
 from femladder.view.plot import style
+from femladder.view.quantities import in_units
 
 _EASE = np.linspace(0, 1, 30)
 
@@ -21,7 +21,12 @@ def energies(census: Census, ax: Axes | None = None, *, design: Design | None = 
 
     The lines show only what is joined to what. Under a dead load, the load's work is counted.
     """
-    transitions = barriers(census)
+    return draw_landscape(census, barriers(census), ax, design)
+
+
+def draw_landscape(
+    census: Census, transitions: tuple[Transition, ...], ax: Axes | None, design: Design | None
+) -> Axes:
     loading = census.loading or Loading()
     is_loaded = bool(loading.force or loading.torque)
     name = "energy less the load's work" if is_loaded else "energy"

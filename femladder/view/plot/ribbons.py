@@ -9,12 +9,12 @@ from matplotlib.colors import to_rgb
 from matplotlib.ticker import MaxNLocator, NullLocator
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
-from femladder.analysis.words import in_units, unit_of
 from femladder.design.reader import Design
 from femladder.model.shape import Shape
 from femladder.solver.equilibrium import Equilibrium
 from femladder.view import palette
 from femladder.view.plot import style
+from femladder.view.quantities import in_units, unit_of
 from femladder.view.solids import Part, as_shape, laid_down, parts
 
 _LIGHT = np.array([-0.35, -0.75, 0.56])

@@ -12,11 +12,12 @@ from numpy import pi
 
 from femladder._errors import InputError
 from femladder._files import atomic_path
-from femladder.analysis.words import DIMENSIONS, heading, spoken, unit_of
+from femladder._words import printable, spoken
 from femladder.design.reader import Design
 from femladder.solver.equilibrium import Equilibrium
 from femladder.study.shape import require_single
 from femladder.view import palette
+from femladder.view.quantities import DIMENSIONS, heading, unit_of
 
 SIZE = (6.8, 4.2)
 DASHES = {"stable": "-", "marginal": ":", "unstable": "--"}
@@ -59,7 +60,8 @@ def label(name: str, design: Design | None, dimension: str) -> str:
 def parameter_label(name: str, unit: str) -> str:
     """A parameter with no unit of its own is in the model's."""
     dimension = _PARAMETER_DIMENSIONS.get(name)
-    return heading(name, unit or (unit_of(None, dimension) if dimension else ""))
+    text = heading(name, unit or (unit_of(None, dimension) if dimension else ""))
+    return printable(text).replace("$", r"\$")  # it may come from a file, and Matplotlib reads $ as markup
 
 
 def legend(ax: Axes, columns: int = 3) -> None:

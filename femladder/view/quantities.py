@@ -1,9 +1,6 @@
-"""Names, counts and quantities as text, and values as strict JSON."""
+"""Numbers as text, in a design's own units."""
 
-import json
 import math
-from collections.abc import Iterable
-from typing import Any
 
 from femladder._arrays import Array
 from femladder.design.parameters import LOAD_DIMENSIONS
@@ -18,24 +15,6 @@ _MODEL_UNITS = {
     "angle": "rad",
 }
 DIMENSIONS = LOAD_DIMENSIONS | {"energy": "energy"}
-
-
-def spoken(name: str) -> str:
-    return name.replace("_", " ")
-
-
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
-
-
-def listed(names: Iterable[str], conjunction: str = "and") -> str:
-    *others, last = names
-    return f"{', '.join(others)} {conjunction} {last}" if others else last
-
-
-def printable(text: str) -> str:
-    """One line in which escapes, bidirectional overrides and other control characters do nothing."""
-    return "".join(c if c.isprintable() else " " if c.isspace() else repr(c)[1:-1] for c in text)
 
 
 def in_units(design: Design | None, dimension: str, value: Array) -> Array:
@@ -73,16 +52,12 @@ def heading(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 
 
-def json_text(value: Any) -> str:
-    """JSON that any parser takes: ASCII only, and null where a number is not finite."""
-    return json.dumps(_plain(value), indent=2, allow_nan=False) + "\n"
+def column(name: str, design: Design, dimension: str) -> str:
+    """The heading of a column of quantities."""
+    return heading(name, design.units.label(dimension) if design.units else "")
 
 
-def _plain(value: Any) -> Any:
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, dict):
-        return {key: _plain(entry) for key, entry in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(entry) for entry in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+def cell(design: Design, name: str, dimension: str, value: float | None, digits: int = 6) -> dict[str, str]:
+    """A model's number under its column's heading, as part of a row."""
+    shown = None if value is None else in_units(design, dimension, value)
+    return {column(name, design, dimension): figure(shown, digits)}

@@ -14,8 +14,8 @@ from femladder.solver.refinement import first_nodes
 from femladder.solver.task import Task
 from femladder.study.census.extra_energy_probes import angles_needed, is_convex
 from femladder.study.census.polish import Seed
-from femladder.study.census.shooting_fan import Fan, Pairs
-from femladder.study.census.shooting_flow import BATCH, MOMENT, THETA, Flow, roughness
+from femladder.study.census.shooting.fan import Fan, Pairs
+from femladder.study.census.shooting.flow import BATCH, MOMENT, THETA, Flow, roughness
 from femladder.theory.roots import bracketed, may_hide_roots
 
 _MOST_E_FOLDINGS = 300  # along the ladder

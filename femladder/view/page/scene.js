@@ -1,6 +1,5 @@
 // A browser allows only so many WebGL scenes at once, so any beyond these wait behind a button.
 const MOST_SCENES = 8;
-const models = JSON.parse(document.getElementById("models").textContent);
 const drawn = [];
 
 function extent(meshes, axis) {
@@ -49,7 +48,7 @@ function draw(frame, meshes) {
 
 document.querySelectorAll(".model").forEach((frame, number) => {
   const button = frame.nextElementSibling;
-  button.onclick = () => draw(frame, models[number]);
+  button.onclick = () => draw(frame, JSON.parse(button.nextElementSibling.textContent).meshes);
   if (number < MOST_SCENES) button.onclick();
   else button.hidden = false;
 });

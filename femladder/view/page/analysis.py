@@ -1,0 +1,54 @@
+"""The report of `femladder analyze`."""
+
+from matplotlib.axes import Axes
+
+from femladder._words import spoken
+from femladder.analysis.states import Analysis, Entry
+from femladder.design.reader import Design
+from femladder.view import plot, states, verdict
+from femladder.view.facts import design_facts
+from femladder.view.page.frame import page
+from femladder.view.page.scene import Card, scene
+from femladder.view.plot.landscape import draw_landscape
+from femladder.view.plot.style import new_axes
+from femladder.view.quantities import quantity
+
+_MOST_TRAJECTORIES = 9
+
+
+def report_html(analysis: Analysis) -> str:
+    design = analysis.design
+    return page(
+        "analysis.html",
+        design,
+        "femladder analyze design.toml --out results",
+        analysis=analysis,
+        say=verdict,
+        tables=states,
+        facts=design_facts(design),
+        cards=[_card(design, entry) for entry in analysis.entries if entry.holds],
+        figures=_figures(analysis),
+    )
+
+
+def _card(design: Design, entry: Entry) -> Card:
+    state = entry.state
+    facts = [state.stability, f"energy {quantity(design, 'energy', state.energy, 5)}"]
+    if entry.barrier:
+        facts.append(f"barrier {quantity(design, 'energy', entry.barrier.height, 4)}")
+    facts += ["the flanges touch"] * state.contact
+    return Card(f"{entry.number}. {spoken(state.kind).capitalize()}", facts, scene(state, design))
+
+
+def _figures(analysis: Analysis) -> dict[str, Axes]:
+    design, listed = analysis.design, [entry.state for entry in analysis.entries]
+    if not listed:
+        return {}
+    free = [state for state in listed if not state.contact] or listed
+    holding = [state for state in free if state.stability != "unstable"] or free
+    saddles = [state for state in free if state.morse_index == 1 and state not in holding]
+    return {
+        "phase_plane": plot.phase_plane((holding + saddles)[:_MOST_TRAJECTORIES], new_axes()),
+        "fields": plot.fields(holding[:_MOST_TRAJECTORIES], new_axes(), design=design),
+        "energies": draw_landscape(analysis.census, analysis.transitions, new_axes(), design),
+    }
