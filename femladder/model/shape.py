@@ -82,7 +82,11 @@ def relaxed_shape(model: Model, samples: int = DEFAULT_SAMPLES) -> Shape:
     birod = model.as_birod()
     if is_traced(birod) or np.ndim(birod.length):
         raise InputError("model must be a single ladder, outside jit, vmap and grad.")
-    positions = _positions(birod, samples)
+    return relaxed_flanges(birod, _positions(birod, samples))
+
+
+def relaxed_flanges(birod: Birod, positions: np.ndarray) -> Shape:
+    """The same at any increasing positions from 0."""
     breaks = _with_corners(birod, np.linspace(0, birod.length, _RELAXED_PIECES + 1))
 
     def alone(flange: Flange, own_length: Field, offset: float) -> tuple[np.ndarray, np.ndarray]:
