@@ -25,7 +25,7 @@ def map_design(name: str, vary: list[str], out: Path, scheduler: str | None, wan
     design = open_design(name)
     axes = [_axis(design, written) for written in vary]
     parameters = [parameter for parameter, _ in axes]
-    case_at = vary_together(design._recipe, design.model, parameters)
+    case_at = vary_together(parameters)
     grid = {parameter.name: values for parameter, values in axes}
     if wanted.plot and sum(len(values) > 1 for values in grid.values()) not in (1, 2):
         raise InputError("--plot draws 1 or 2 axes of several values. Drop it, or change --vary.")

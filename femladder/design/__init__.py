@@ -1,1 +1,1 @@
-"""Design files, units, materials, laminates and saved results."""
+"""Design files: the part that one describes, its units, parameters, tolerances and goal."""

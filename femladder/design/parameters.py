@@ -1,28 +1,39 @@
 """One number of a design, to be varied in the file's own terms."""
 
+import dataclasses
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import permutations
-from typing import Any
+from typing import Any, NamedTuple
 
+from femladder._arrays import is_traced
 from femladder._errors import InputError, blaming, unknown_name
-from femladder.design.reading.numbers import read_number
-from femladder.design.reading.quantities import Unit, read_quantity
-from femladder.design.reading.tables import SIDES, plain_key
-from femladder.design.recipe import Recipe, Values
-from femladder.model.case import Case, with_fields
+from femladder.design.part.model import case_of, given
+from femladder.design.part.names import overlap, paths_by_name, plain_name, shortest
+from femladder.design.part.records import DimensionlessPart, Part
+from femladder.design.part.values import RIVALS, VECTORS, value_of, with_values
+from femladder.design.reading.drawing import Drawing
+from femladder.design.reading.entries import read_value
+from femladder.design.reading.keys import MODEL, PURE, key_at
+from femladder.design.reading.quantities import NO_UNIT, Unit
+from femladder.design.units import Units
+from femladder.model.birod import Flange
+from femladder.model.case import Case, is_load, with_fields
 from femladder.model.checks import check_number
-from femladder.model.ladder import Ladder, Model
-from femladder.model.loading import CONJUGATES, Loading
-from femladder.model.profile import Profile
+from femladder.model.ladder import Ladder
+from femladder.model.loading import Loading
 from femladder.model.properties import is_graded
-from femladder.model.records import named_fields, with_field
+from femladder.model.records import named_fields
+from femladder.model.spoked import SpokedLadder, ideal_of
 
-_PURE = Unit("", 1.0)
-LOAD_DIMENSIONS = {"force": "force", "torque": "torque", "extension": "length", "twist": "angle"}
-_RIVAL_LOADS = CONJUGATES | {load: held for held, load in CONJUGATES.items()}
-_RECIPROCALS = {"radius": "curvature", "curvature": "radius"}
+
+class _Origin(NamedTuple):
+    """The design that a parameter belongs to."""
+
+    part: Part
+    case: Case
+    units: Units | None
 
 
 @dataclass(frozen=True)
@@ -35,206 +46,132 @@ class Parameter:
 
     name: str
     value: float | None
-    at: Callable[[float], Case]
-    field: str | None = None
-    scale: float | None = None
-    _dimension: str | None = None
-    _unit: Unit = _PURE
-    _keys: Sequence[str] = ()  # the file's values that it sets, if any
+    field: str | None
+    scale: float | None
+    _origin: _Origin = dataclasses.field(repr=False)
+    _paths: tuple[str, ...] = ()  # the part's numbers that it sets; none for a field of the model
+    _dimension: str = PURE
+    _unit: Unit = NO_UNIT
 
     @property
     def unit(self) -> str:
         """As the file wrote it; empty for a pure number."""
         return self._unit.label
 
+    def at(self, value: float) -> Case:
+        return _case_with([self], [value if is_traced(value) else check_number(self.name, value)])
+
     def parse(self, text: str | float) -> float:
         """A value as a user typed it, such as "20 1/m", in `unit`."""
         with blaming(self.name):
-            if self._dimension is None:
-                return read_number(text)
-            value = read_quantity(text, self._dimension)[0] / self._unit.size
+            value = read_value(text, self._dimension)[0] / self._unit.size
         if self.name == "length":  # the model would complain in spoke lengths
             check_number(self.name, value, positive=True)
         return value
 
 
-def find_parameter(recipe: Recipe, model: Model, written: str) -> Parameter:
-    name = plain_key(str(written)).replace("[", ".").replace("]", "")
-    for table in ("ladder.", "loading.", "flange."):
-        name = name.removeprefix(table)
-    if name in LOAD_DIMENSIONS:
-        return _load(recipe, model, name)
-    if name == "spoke_length" and recipe.units:
+def find_parameter(drawing: Drawing, case: Case, units: Units | None, written: str) -> Parameter:
+    name, design = plain_name(str(written)), _Origin(drawing.part, case, units)
+    if name == "spoke_length" and design.units:
         raise InputError(
             "spoke_length cannot be varied along a branch, since the model measures every length by it. "
             "Analyze one design for each spoke_length."
         )
-    keys = _file_keys(recipe)
+    keys = {
+        key: paths
+        for key, paths in paths_by_name(design.part).items()
+        if key_at(paths[0], bool(units)).form in ("one", "graded", "vector") or key[-1].isdecimal()
+    }
     if name in keys:
-        return _file_key(recipe, model, name, keys[name])
-    for record in (model, model.as_birod()):
-        if name in dict(named_fields(record)):
-            return _model_field(model, record, recipe.loading, name)
-    shortest = [key for key in keys if key.partition(".")[0] not in SIDES and key != "spoke_length"]
-    fields = [key for key, _ in named_fields(model)] if recipe.units is None else []
-    raise unknown_name("parameter", written, dict.fromkeys([*shortest, *fields, *LOAD_DIMENSIONS]))
+        return _file_key(design, name, keys[name], *drawing.measure(keys[name][0]))
+    model = case[0]
+    for record in (model, ideal_of(model).as_birod()):
+        if name in (fields := dict(named_fields(record))):
+            _check_is_uniform(name, fields[name])
+            field, scale = (name, 1.0) if record is model else (None, None)
+            return Parameter(name, fields[name], field, scale, design)
+    known = [
+        *shortest([key for key in keys if key != "spoke_length"]),
+        *(() if design.units else dict(named_fields(model))),
+    ]
+    raise unknown_name("parameter", written, dict.fromkeys(known))
 
 
-def vary_together(recipe: Recipe, model: Model, parameters: Sequence[Parameter]) -> Callable[..., Case]:
-    """The case as a function of one value for each parameter. JAX can trace it if each is one field."""
+def vary_together(parameters: Sequence[Parameter]) -> Callable[..., Case]:
+    """The case as a function of one value for each parameter, which JAX can trace."""
+    model = ideal_of(parameters[0]._origin.case[0])
     for first, second in permutations(parameters, 2):
-        keys = ({_stored_as(recipe.values, key) for key in each._keys} for each in (first, second))
-        overwritten = isinstance(model, Ladder) and first.field in vars(model) and not first._keys
+        overwritten = isinstance(model, Ladder) and first.field in vars(model) and not first._paths
         if (
             (first.field or first.name) == (second.field or second.name)
-            or set.intersection(*keys)
+            or any(overlap(one, other) for one in first._paths for other in second._paths)
             or (overwritten and not second.field)
         ):
             raise InputError(f"{first.name} and {second.name} set the same numbers; vary only one of them.")
-    return partial(_case_with, recipe, model, parameters)
+    return partial(_case_with, parameters, general=True)
 
 
-def _case_with(recipe: Recipe, model: Model, parameters: Sequence[Parameter], values: Sequence[Any]) -> Case:
-    pairs, loading = list(zip(parameters, values, strict=True)), recipe.loading
-    for parameter in parameters:
-        if parameter.name in LOAD_DIMENSIONS:
-            loading = _freed(loading, parameter.name)
-    if not all(parameter.field for parameter in parameters):
-        model = _rebuilt(recipe, {key: float(value) * p._unit.size for p, value in pairs for key in p._keys})
-        pairs = [(parameter, value) for parameter, value in pairs if not parameter._keys]
-        model = model.as_birod()  # at every point, also where the flanges happen to be equal
-    names = [parameter.field or parameter.name for parameter, _ in pairs]
-    return with_fields((model, loading), names, [value * (p.scale or 1.0) for p, value in pairs])
+def _case_with(parameters: Sequence[Parameter], values: Sequence[Any], general: bool = False) -> Case:
+    """`general` gives a Birod at every point of a grid, also where the flanges happen to be equal."""
+    design, pairs = parameters[0]._origin, list(zip(parameters, values, strict=True))
+    model, loading = design.case
+    if all(parameter.field for parameter in parameters):  # the short way: no laminate is computed again
+        for name in (parameter.name for parameter in parameters if is_load(parameter.name)):
+            rival = {RIVALS[name]: getattr(Loading(), RIVALS[name])} if name in RIVALS else {}
+            loading = replace(loading or Loading(), **rival)
+    else:
+        changes = {path: value * each._unit.size for each, value in pairs for path in each._paths}
+        if changes:
+            model, loading = case_of(with_values(design.part, changes), design.units)
+        pairs = [(each, value) for each, value in pairs if not each._paths]
+        if general or pairs:
+            birod = ideal_of(model).as_birod()
+            model = replace(model, model=birod) if isinstance(model, SpokedLadder) else birod
+    names = [each.field or each.name for each, _ in pairs]
+    return with_fields((model, loading), names, [value * (each.scale or 1.0) for each, value in pairs])
 
 
-def _freed(loading: Loading | None, name: str) -> Loading:
-    """Setting a force frees a held extension, and the other way round; likewise torque and twist."""
-    rival = _RIVAL_LOADS[name]
-    return replace(loading or Loading(), **{rival: getattr(Loading(), rival)})
-
-
-def _load(recipe: Recipe, model: Model, name: str) -> Parameter:
-    dimension, units, rival = LOAD_DIMENSIONS[name], recipe.units, _RIVAL_LOADS[name]
-    scale = 1 / units.convert(dimension, 1.0) if units else 1.0
-    given = recipe.loading or Loading()
-    freed = _freed(given, name)
-    is_unknown = getattr(given, name) is None or (rival in CONJUGATES and getattr(given, rival) is not None)
+def _file_key(design: _Origin, name: str, paths: tuple[str, ...], dimension: str, unit: Unit) -> Parameter:
+    first, *others = (value_of(design.part, path) for path in paths)
+    for value in (first, *others):
+        _check_is_uniform(name, value)
+    if any(other != first for other in others):
+        raise InputError(f"{name} differs between the flanges; vary {' or '.join(paths)}.")
+    if paths[0].startswith("loading."):  # such as gravity without a density
+        case_of(with_values(design.part, {paths[0]: 1.0}))
+    field, scale = _proportional_field(design, name), None
+    if field:
+        scale = unit.size / (design.units.si(dimension) if design.units and dimension != PURE else 1.0)
+    value = None if first is None else first / unit.size
     return Parameter(
         name,
-        None if is_unknown else getattr(given, name) / scale,
-        lambda value: (model, replace(freed, **{name: float(value) * scale})),
-        name,
+        value,
+        field,
         scale,
-        *((dimension, units.shown[dimension]) if units else (None, _PURE)),
+        design,
+        paths,
+        PURE if dimension == MODEL or "layup" in name else dimension,
+        unit,
     )
 
 
-def _model_field(model: Model, record: Model, loading: Loading | None, name: str) -> Parameter:
-    """A field of `record`, which is the model or the same structure as a Birod."""
-    value = dict(named_fields(record))[name]
-    if callable(value):
-        raise _varies(name)
-    direct = (name, 1.0) if record is model else (None, None)
-    return Parameter(name, value, lambda new: (with_field(record, name, float(new)), loading), *direct)
-
-
-def _file_keys(recipe: Recipe) -> dict[str, list[str]]:
-    """The values that each name sets: `plus.width` one, and `width` both flanges'."""
-    keys = [key for key, value in recipe.values.items() if isinstance(value, float | Profile)]
-    for side in SIDES if recipe.units else ():
-        keys += [f"{side}.{name}" for name in _RECIPROCALS if f"{side}.{name}" not in keys]
-        keys += [f"{side}.ply.thickness"] * (f"{side}.layup" in recipe.values)
-    names = {key: [key] for key in keys}
-    for key in keys:
-        if key.startswith("minus.") and (name := key.removeprefix("minus.")) and f"plus.{name}" in names:
-            names[name] = [key, f"plus.{name}"]
-    return names
-
-
-def _file_key(recipe: Recipe, model: Model, name: str, keys: list[str]) -> Parameter:
-    values = recipe.values
-    dimension, unit = _measure(recipe, keys[0])
-    first, *others = (_current(values, key, name) for key in keys)
-    if any(other != first for other in others):
-        raise InputError(f"{name} differs between the flanges; vary {' or '.join(keys)}.")
-    value = None if first is None else first / unit.size
-
-    if field := _proportional_field(recipe, model, name):
-        scale = unit.size / (recipe.units.si(dimension) if recipe.units and dimension else 1.0)
-        at_field = _model_field(model, model, recipe.loading, field).at
-        return Parameter(name, value, lambda new: at_field(new * scale), field, scale, dimension, unit, keys)
-
-    def at(new: float) -> Case:
-        return _rebuilt(recipe, dict.fromkeys(keys, float(new) * unit.size)), recipe.loading
-
-    return Parameter(name, value, at, None, None, dimension, unit, keys)
-
-
-def _rebuilt(recipe: Recipe, changes: dict[str, float]) -> Model:
-    values = dict(recipe.values)
-    for key, value in changes.items():
-        _set(values, key, value)
-    return recipe.build(values)
-
-
-def _proportional_field(recipe: Recipe, model: Model, name: str) -> str | None:
+def _proportional_field(design: _Origin, name: str) -> str | None:
+    part, model = design.part, ideal_of(design.case[0])
+    if is_load(name):
+        return None if name in VECTORS else name
     if name == "length":
-        return None if is_graded(model) else name
-    overridden = recipe.units is None and any("." in key for key in recipe.values)
+        return None if is_graded(design.case[0]) else name
+    overridden = isinstance(part, DimensionlessPart) and (
+        given(part.minus, Flange) or given(part.plus, Flange)
+    )
     if isinstance(model, Ladder) and overridden:
         return None
     field = "precurvature" if name == "curvature" else name
     return field if field in dict(named_fields(model)) else None
 
 
-def _stored_as(values: Values, key: str) -> str:
-    """The key under which a design keeps that number, which may be its reciprocal or a multiple."""
-    side, _, name = key.partition(".")
-    if key in values:
-        return key
-    return f"{side}.{_RECIPROCALS.get(name, 'thickness')}"
-
-
-def _measure(recipe: Recipe, key: str) -> tuple[str | None, Unit]:
-    if recipe.units and key not in recipe.values and key.endswith(tuple(_RECIPROCALS)):
-        dimension = "length" if key.endswith("radius") else "curvature"
-        return dimension, recipe.units.shown[dimension]
-    return recipe.measures.get(_stored_as(recipe.values, key), (None, _PURE))
-
-
-def _current(values: Values, key: str, name: str) -> float | None:
-    stored = values[_stored_as(values, key)]
-    if callable(stored):
-        raise _varies(name)
-    if key.endswith("ply.thickness"):
-        return stored / _ply_count(values, key)
-    return stored if key in values else (1 / stored if stored else None)
-
-
-def _set(values: dict[str, Any], key: str, value: float) -> None:
-    if key == "length":
-        values.update({name: _stretched(old, value / values[key]) for name, old in values.items()})
-    if key.endswith("ply.thickness"):
-        values[_stored_as(values, key)] = value * _ply_count(values, key)
-    else:
-        del values[_stored_as(values, key)]
-        values[key] = value
-
-
-def _ply_count(values: Values, key: str) -> int:
-    return len(values[key.replace("ply.thickness", "layup")])
-
-
-def _stretched(value: Any, factor: float) -> Any:
-    """A profile keeps its shape on a ladder of another length."""
-    if isinstance(value, tuple):
-        return tuple(_stretched(entry, factor) for entry in value)
-    return (
-        Profile(value.positions * factor, value.values)
-        if isinstance(value, Profile) and factor > 0
-        else value
-    )
-
-
-def _varies(name: str) -> InputError:
-    return InputError(f"{name} varies along the ladder, so it has no one value to change. Vary another key.")
+def _check_is_uniform(name: str, value: Any) -> None:
+    if callable(value):
+        raise InputError(
+            f"{name} varies along the ladder, so it has no one value to change. Vary another key."
+        )

@@ -2,24 +2,38 @@
 
 import math
 import os
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from femladder._errors import InputError, blaming, unknown_name
-from femladder.design.dimensionless import read_dimensionless
 from femladder.design.examples import example_names, example_text
+from femladder.design.goal import Goal
 from femladder.design.parameters import Parameter, find_parameter
-from femladder.design.reading.tables import SIDES, read_tables
+from femladder.design.part.checks import check_part
+from femladder.design.part.doubts import doubts
+from femladder.design.part.model import case_of
+from femladder.design.part.records import Part, PhysicalPart
+from femladder.design.part.scaling import mass_of, units_of
+from femladder.design.part.values import with_values
+from femladder.design.reading.dimensionless import read_dimensionless
+from femladder.design.reading.drawing import Drawing
+from femladder.design.reading.goal import read_goal
+from femladder.design.reading.layup import doubtful_layups
+from femladder.design.reading.physical import read_physical
+from femladder.design.reading.scatter import read_scatter, tolerances_of
+from femladder.design.reading.tables import read_tables
 from femladder.design.reading.text import read_text
-from femladder.design.recipe import Recipe
-from femladder.design.strips.doubts import doubts
-from femladder.design.strips.strip import Strip, peak_strain
+from femladder.design.scatter import Scatter
+from femladder.design.strips.solid import SolidStrip, peak_strain
 from femladder.design.units import Units
-from femladder.model.ladder import Model
-from femladder.model.loading import Loading, require_straight_axis
+from femladder.model.case import LOAD_FIELDS
+from femladder.model.loading import Loading, asymmetries, is_loaded, require_straight_axis
 from femladder.model.properties import survey
 from femladder.model.scales import check_limits, scales_of
-from femladder.solver.equilibrium import Equilibrium
+from femladder.model.spoked import ideal_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,20 +41,64 @@ class Design:
     """A design file, read. `units` and the strips `minus` and `plus` are None if it is dimensionless."""
 
     name: str
-    model: Model
+    model: Any  # a Ladder, a Birod or a SpokedLadder
     loading: Loading | None
     units: Units | None = field(repr=False)
-    minus: Strip | None = field(repr=False)
-    plus: Strip | None = field(repr=False)
+    minus: SolidStrip | None = field(repr=False)
+    plus: SolidStrip | None = field(repr=False)
     warnings: tuple[str, ...]
     source: str = field(repr=False)
-    _recipe: Recipe = field(repr=False)
+    _drawing: Drawing = field(repr=False)
+
+    @property
+    def part(self) -> Part:
+        """The file's nominal numbers as one pytree, in SI units."""
+        return self._drawing.part
+
+    @cached_property
+    def scatter(self) -> Scatter:
+        """The file's tolerances, with its [scatter] table."""
+        return read_scatter(read_tables(self.source).get("scatter", {}), self._drawing)
+
+    @cached_property
+    def goal(self) -> Goal:
+        """The file's [goal] table, which is read and checked only now."""
+        return read_goal(read_tables(self.source).get("goal", {}), self._drawing)
+
+    @cached_property
+    def ideal(self) -> "Design":
+        """The same file without [spokes], and with only those loads that an ideal ladder can take."""
+        if self.part.spokes is None:
+            return self
+        part = replace(self.part, spokes=None, loading=None)
+        if self.part.loading and not any(asymmetries(survey(case_of(part)[0])).values()):
+            part = replace(
+                part, loading=Loading(**{name: vars(self.part.loading)[name] for name in LOAD_FIELDS})
+            )
+            part = part if is_loaded(part.loading) else replace(part, loading=None)
+        return _design_of(self._drawing._replace(part=part), self.name, self.source)
+
+    @property
+    def ideal_spacing(self) -> float:
+        """How close the spokes must be, in spoke lengths, for the ideal ladder to be good to a tenth."""
+        return 1.1 * math.sqrt(scales_of(self.ideal.model).torsion_ratio)
+
+    @property
+    def mass(self) -> float | None:
+        """Of the flanges and spokes, in kilograms. None without a density."""
+        return mass_of(self.part) if isinstance(self.part, PhysicalPart) else None
 
     def parameter(self, name: str) -> Parameter:
         """A key of the file, a load or a field of the model, to be varied. `units` holds for every value."""
-        return find_parameter(self._recipe, self.model, name)
+        return find_parameter(self._drawing, (self.model, self.loading), self.units, name)
 
-    def peak_strain(self, state: Equilibrium) -> float | None:
+    def with_values(self, changes: Mapping[str, Any]) -> "Design":
+        """The design with other numbers at those paths of its `part`. `source` is not rewritten."""
+        return _design_of(
+            self._drawing._replace(part=with_values(self.part, changes)), self.name, self.source
+        )
+
+    def peak_strain(self, state: Any) -> float | None:
         """The largest principal strain on the flanges' surfaces in a state of this design."""
         if self.units is None or self.minus is None or self.plus is None:
             return None
@@ -76,16 +134,23 @@ def parse_design(source: str, name: str = "design") -> Design:
     name = tables[""].get("name", name)
     if not isinstance(name, str):
         raise InputError('name must be text in quotes, as in name = "boom".')
-    if "spoke_length" in tables["ladder"]:
-        from femladder.design.physical import read_physical  # Pint and Pydantic are slow to import
+    drawing = read_physical(tables) if "spoke_length" in tables["ladder"] else read_dimensionless(tables)
+    design = _design_of(drawing, name, source)
+    Scatter(tolerances_of(drawing)).check(drawing.part)
+    return design
 
-        recipe = read_physical(tables)
-    else:
-        recipe = read_dimensionless(tables)
-    model = recipe.build(recipe.values)
-    check_limits(scales_of(model))
-    if recipe.loading is not None:
+
+def _design_of(drawing: Drawing, name: str, source: str) -> Design:
+    part, units, minus, plus = drawing.part, None, None, None
+    check_part(part)
+    if isinstance(part, PhysicalPart):
+        units = replace(units_of(part), shown=drawing.shown)
+        metres = part.spoke_length * (part.drawn_length / part.length)
+        minus, plus = SolidStrip(part.minus, metres), SolidStrip(part.plus, metres)
+    model, loading = case_of(part, units)
+    check_limits(scales_of(ideal_of(model)))
+    if loading is not None and part.spokes is None:
         require_straight_axis(survey(model))
-    minus, plus = (Strip.of(recipe.values, side) if recipe.units else None for side in SIDES)
-    warnings = doubts(recipe.values) if recipe.units else ()
-    return Design(name, model, recipe.loading, recipe.units, minus, plus, warnings, source, recipe)
+    return Design(
+        name, model, loading, units, minus, plus, doubtful_layups(source) + doubts(part), source, drawing
+    )

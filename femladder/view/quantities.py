@@ -3,7 +3,7 @@
 import math
 
 from femladder._arrays import Array
-from femladder.design.parameters import LOAD_DIMENSIONS
+from femladder.design.part.scaling import LOAD_DIMENSIONS
 from femladder.design.reader import Design
 
 _MODEL_UNITS = {

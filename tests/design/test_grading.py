@@ -4,7 +4,7 @@ import pytest
 from scipy.integrate import quad
 
 import femladder as fl
-from femladder.design.strips.sections import torsion_constant
+from femladder.design.strips.torsion import torsion_constant
 from femladder.model.properties import corners, properties_at
 from tests.design.designs import edited, graded
 

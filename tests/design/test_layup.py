@@ -4,6 +4,7 @@ from hypothesis import strategies as st
 
 from femladder import InputError
 from femladder.design.reading.layup import MAX_PLIES, read_layup
+from tests.design.designs import edited
 
 
 @pytest.mark.parametrize(
@@ -68,3 +69,21 @@ def test_any_text_gives_plies_or_an_input_error(text):
 def test_a_count_repeats_and_then_s_mirrors(angles, count, separator):
     half = angles * count
     assert list(read_layup(f"[{separator.join(map(str, angles))}]{count}s")) == half + half[::-1]
+
+
+@pytest.mark.parametrize(
+    ("edits", "doubted"),
+    [
+        ({"layup": '"[±22,5]s"'}, "22,5"),
+        ({"layup": '"[0, 67,5, 0]"'}, "67,5"),
+        ({"layup": '["±22,5", 0]'}, "22,5"),
+        ({"layup": "[\n  0,\n  22,5,\n]"}, "22,5"),
+        ({"layup": '"[45,0]s"', "thickness": '"0,11 mm"'}, "45,0"),
+        ({"layup": '"[45,0,-45,90]s"'}, None),
+        ({"layup": '"[22, 5]s"', "thickness": '"0,11 mm"'}, None),
+        ({"layup": '"[22.5,67.5]s"', "thickness": '"0,11 mm"'}, None),
+    ],
+)
+def test_a_comma_that_may_be_a_decimal_one_gets_a_warning(edits, doubted):
+    warnings = [warning for warning in edited("angle-ply", **edits).warnings if "two plies" in warning]
+    assert [warning.split('"')[1] for warning in warnings] == [doubted] * bool(doubted)

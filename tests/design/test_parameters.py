@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 
@@ -66,7 +68,9 @@ def test_values_are_in_the_files_own_unit():
 def test_holding_a_quantity_frees_its_load():
     extension = fl.read_design("steel").parameter("extension")
     assert extension.value is None
-    assert vars(extension.at(10)[1]) == pytest.approx(vars(fl.Loading(extension=5)))
+    assert dict(named_fields(extension.at(10)[1])) == pytest.approx(
+        dict(named_fields(fl.Loading(extension=5)))
+    )
     held = edited("bristol", "[loading]\nextension = 2\ntwist = 1")
     assert held.parameter("force").value is None
     assert held.parameter("force").at(3)[1] == fl.Loading(force=3, twist=1)
@@ -98,3 +102,18 @@ def test_profiles_stretch_with_the_length():
 def test_what_cannot_be_varied_is_refused(edits, name, message):
     with pytest.raises(fl.InputError, match=message):
         edited("prototype", **edits).parameter(name).at(-1)
+
+
+@pytest.mark.parametrize(
+    ("example", "name"),
+    [
+        ("prototype", "warp"),
+        ("angle-ply", "plus.ply.e1"),
+        ("steel", "extension"),
+        ("bristol", "minus.curvature[2]"),
+        ("built", "gravity.y"),
+    ],
+)
+def test_a_parameter_survives_pickling(example, name):
+    parameter = fl.read_design(example).parameter(name)
+    assert pickle.loads(pickle.dumps(parameter)).at(90.0) == parameter.at(90.0)

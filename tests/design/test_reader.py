@@ -27,11 +27,11 @@ def assert_same(first, second):
 def test_examples_read_without_warnings(name):
     design = fl.read_design(name)
     assert (design.name, design.source, design.warnings) == (name, example_text(name), ())
-    assert isinstance(design.model, fl.Birod if name == "angle-ply" else fl.Ladder)
+    assert isinstance(design.model, {"angle-ply": fl.Birod, "built": fl.SpokedLadder}.get(name, fl.Ladder))
     assert example_summary(name).endswith(".")
 
 
-def test_a_dimensionless_design_imports_neither_pint_nor_pydantic():
+def test_a_dimensionless_design_does_not_import_pint():
     code = "import sys, femladder; femladder.read_design('tristable'); print(*sys.modules)"
     modules = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert modules & {"pint", "pydantic", "tomllib"} == {"tomllib"}

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import mpmath
 import numpy as np
 import pytest
@@ -5,7 +7,7 @@ from composipy import LaminateProperty, OrthotropicMaterial
 
 import femladder as fl
 from femladder.design.strips.laminate import Ply, abd_matrix, unit_plate
-from femladder.design.strips.sections import torsion_constant
+from femladder.design.strips.torsion import torsion_constant
 from tests.design.designs import edited
 
 CARBON = Ply(143e9, 10e9, 4.35e9, 0.3)
@@ -32,7 +34,7 @@ def test_a_strip_held_flat_has_the_reduced_bending_stiffness():
 
 
 def test_the_neutral_surface_of_two_layers_is_at_their_centre_of_stiffness():
-    plate = unit_plate(CARBON._replace(nu12=0.0), (0, 90), "free")
+    plate = unit_plate(replace(CARBON, nu12=0.0), (0, 90), "free")
     assert plate.neutral_offset == pytest.approx((143 - 10) / (143 + 10) / 4)
 
 

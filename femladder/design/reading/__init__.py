@@ -1,1 +1,1 @@
-"""From typed text to tables, numbers, units and lay-ups."""
+"""From typed text to a part: tables, numbers, units, lay-ups and tolerances."""

@@ -1,11 +1,14 @@
 """Numbers with units. Pint converts; its parser, which evaluates its input, never sees a file's text."""
 
+import math
 import re
 from functools import cache, lru_cache
+from itertools import product
 from typing import Any, NamedTuple
 
 from femladder._errors import InputError
 from femladder.design.reading.numbers import described, in_range, read_number, split_number
+from femladder.design.reading.unit_words import ANGLES, GRAVITY, MASSES, Spellings, readings
 
 
 class Unit(NamedTuple):
@@ -13,11 +16,15 @@ class Unit(NamedTuple):
     size: float  # in SI units
 
 
+NO_UNIT = Unit("", 1.0)
+
+
 class Dimension(NamedTuple):
     noun: str
     si: str
     examples: str
     angles: tuple[int, ...] = (0,)  # the powers of an angle that it may hold; Pint counts them as 1
+    special: Spellings = ()  # words that mean something else here, as lb does for a mass
 
 
 DIMENSIONS = {
@@ -27,48 +34,28 @@ DIMENSIONS = {
     "force": Dimension("a force", "newton", "N, kN or lbf"),
     "torque": Dimension("a force times a length", "newton*meter", "N*m, N*mm or lbf*in"),
     "angle": Dimension("an angle", "radian", "deg, rad or turn", angles=(1,)),
+    "energy": Dimension("an energy", "joule", "mJ, J or lbf*in"),
+    "stiffness": Dimension("a force per length", "newton/meter", "N/m, N/mm or lbf/in"),
+    "torsional_stiffness": Dimension("a torque per angle", "newton*meter", "N*m/rad or lbf*in/deg", (0, -1)),
+    "frequency": Dimension("a frequency", "hertz", "Hz or kHz"),
+    "mass": Dimension("a mass", "kilogram", "g, kg, oz or lb", special=MASSES),
+    "density": Dimension("a density", "kilogram/meter**3", "kg/m^3, g/cm^3 or lb/in^3", special=MASSES),
+    "areal_density": Dimension(
+        "a mass per area", "kilogram/meter**2", "gsm, g/m^2 or oz/yd^2", special=MASSES
+    ),
+    "acceleration": Dimension("an acceleration", "meter/second**2", "m/s^2, g or ft/s^2", special=GRAVITY),
 }
 
-# Spellings in lower case. No design has megametres, millipascals or pounds of mass, so none is ambiguous.
-_ANGLES = {
-    "degree": "° º ˚ deg degs degree degrees",
-    "radian": "rad rads radian radians",
-    "milliradian": "mrad",
-    "turn": "turn turns rev revs revolution revolutions",
+# Shorthands that stand for several factors.
+_SHORTHANDS = {
+    r"(?<=[^\W\d_])\.(?![^\W\d_])": "",  # the full stop of an abbreviation, as in in.-lb
+    r"^1 ?/": "/",
+    r"\bsq\.? ?(\w+)": r"\1^2",
+    r"\bcu\.? ?(\w+)": r"\1^3",
+    r"\bcc\b": "cm^3",
+    r"\bgsm\b": "g/m^2",
+    r"\bpcf\b": "lb/ft^3",
 }
-_OTHERS = {
-    "meter": "m",
-    "centimeter": "cm",
-    "decimeter": "dm",
-    "kilometer": "km",
-    "millimeter": "mm",
-    "micrometer": "μm um micron microns",
-    "inch": 'in inch inches " ″',
-    "foot": "ft feet ' ′",
-    "yard": "yd yard",
-    "thou": "mil mils thou",
-    "newton": "n",
-    "kilonewton": "kn",
-    "giganewton": "gn",
-    "force_pound": "lbf lb lbs pound pounds",
-    "force_ounce": "ozf oz",
-    "force_kilogram": "kgf",
-    "force_gram": "gf",
-    "kip": "kip kips",
-    "joule": "j",
-    "pascal": "pa",
-    "kilopascal": "kpa",
-    "megapascal": "mpa",
-    "gigapascal": "gpa",
-    "terapascal": "tpa",
-    "psi": "psi",
-    "ksi": "ksi kpsi",
-    "megapsi": "msi mpsi",
-}
-_SPELLINGS = {word: name for name, words in (_ANGLES | _OTHERS).items() for word in words.split()}
-# Here the letter case is all that tells two units apart.
-_EXACT = {"mN": "millinewton"}
-_RUN_TOGETHER = re.compile(r"(k?n|mn|lbf?|ozf?)(mm|cm|m|ins?|ft)|(in|ft)(lbf|lbs?|ozf?)", re.IGNORECASE)
 _SUPERSCRIPTS = str.maketrans("⁻¹²³⁴", "-1234")
 _FACTOR = re.compile(
     r"""\ ?(?:(?P<over>/|per\ )|[*·⋅•×.-])?\ ?
@@ -95,19 +82,26 @@ def read_quantity(written: Any, dimension: str) -> tuple[float, Unit | None]:
 
 @lru_cache(maxsize=256)
 def read_unit(label: str, dimension: str) -> Unit:
-    wanted, registry = DIMENSIONS[dimension], _registry()
-    product, angles = registry.Quantity(1.0), 0
-    for word, power in _factors(label):
-        for name in _names(word, wanted):
-            product *= registry.Quantity(1.0, name) ** power
-            angles += power * (name in _ANGLES)
-    if angles not in wanted.angles or not product.is_compatible_with(wanted.si):
-        raise InputError(f"must be {wanted.noun} ({wanted.examples}), and {label!r} is not.")
-    return Unit(f"1{label}" if label.startswith("/") else label, float(product.m_as(wanted.si)))
+    wanted, registry, factors = DIMENSIONS[dimension], _registry(), _factors(label)
+    options = [readings(word, wanted.special, label.isupper()) for word, _ in factors]
+    for (word, _), found in zip(factors, options, strict=True):
+        if not found:
+            raise InputError(
+                f"{word!r} is not a unit of {wanted.noun} that femladder knows; use {wanted.examples}."
+            )
+    for choice in product(*options):  # nm is a length or a torque, and the dimension leaves one of the two
+        powers = [(name, power) for names, (_, power) in zip(choice, factors, strict=True) for name in names]
+        size: Any = math.prod(registry.Quantity(1.0, name) ** power for name, power in powers)
+        angles = sum(power for name, power in powers if name.endswith(ANGLES))
+        if angles in wanted.angles and size.is_compatible_with(wanted.si):
+            return Unit(f"1{label}" if label.startswith("/") else label, float(size.m_as(wanted.si)))
+    raise InputError(f"must be {wanted.noun} ({wanted.examples}), and {label!r} is not.")
 
 
 def _factors(label: str) -> list[tuple[str, int]]:
-    text = re.sub("^1 ?/", "/", label).removesuffix(".")
+    text = label.removesuffix(".")
+    for pattern, meaning in _SHORTHANDS.items():
+        text = re.sub(pattern, meaning, text, flags=re.IGNORECASE)
     factors: list[tuple[str, int]] = []
     position = 0
     while position < len(text) or not factors:
@@ -121,28 +115,6 @@ def _factors(label: str) -> list[tuple[str, int]]:
         factors.append((found["name"], -power if found["over"] else power))
         position = found.end()
     return factors
-
-
-def _names(word: str, wanted: Dimension) -> list[str]:
-    """Pint's names for a word: one, or two for a product that was run together, as in Nm."""
-    folded = word.casefold()
-    if word in _EXACT or folded in _SPELLINGS:
-        return [_EXACT.get(word) or _SPELLINGS[folded]]
-    if folded == "mn":
-        raise InputError(f"{word!r} could be milli- or meganewtons. Write mN, or use N or kN.")
-    if word == "nm" and wanted is DIMENSIONS["length"]:
-        return ["nanometer"]
-    if parts := _RUN_TOGETHER.fullmatch(word):
-        return [name for part in parts.groups() if part for name in _names(part, wanted)]
-    if name := _spelled_out(folded):
-        return [name]
-    raise InputError(f"{word!r} is not a unit of {wanted.noun} that femladder knows; use {wanted.examples}.")
-
-
-def _spelled_out(word: str) -> str | None:
-    """A name in full, such as millimetres. Pint's other symbols would turn slips of the pen into units."""
-    found = re.fullmatch("(micro|milli|centi|kilo|mega|giga|)(meter|metre|newton|pascal)s?", word)
-    return found[1] + found[2] if found else None
 
 
 @cache

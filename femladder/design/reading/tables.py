@@ -9,10 +9,11 @@ from femladder._errors import InputError, blaming, unknown_name
 from femladder.design.reading.numbers import read_number
 
 FORMAT = 1
-SIDES = ("minus", "plus")
 FLANGE_TABLES = ("flange", "flange.minus", "flange.plus")
 PLY_TABLES = tuple(f"{table}.ply" for table in FLANGE_TABLES)
-_TABLES = ("ladder", "loading", *FLANGE_TABLES, *PLY_TABLES)
+# Only the commands that use these tables read them.
+DEFERRED_TABLES = ("scatter", "goal")
+_TABLES = ("ladder", "spokes", "loading", *FLANGE_TABLES, *PLY_TABLES, *DEFERRED_TABLES)
 _TOP_KEYS = ("format", "name")
 
 Tables: TypeAlias = dict[str, dict[str, Any]]  # by dotted name; "" holds the keys above the first table
@@ -105,7 +106,7 @@ def _split(table: dict[str, Any], name: str) -> Iterator[tuple[str, dict[str, An
         if dotted in _TABLES and "." not in key:
             if not isinstance(value, dict):
                 raise InputError(f"{dotted} must be one table: write [{dotted}] above its keys.")
-            yield from _split(value, dotted)
+            yield from [(dotted, value)] if dotted in DEFERRED_TABLES else _split(value, dotted)
         elif key == "ply" and name not in FLANGE_TABLES and isinstance(value, dict):
             raise InputError(f"[{dotted}] belongs to the flanges; write [flange.ply].")
         elif isinstance(value, dict) and not (name and _is_meant_as_profile(value)):
@@ -119,13 +120,21 @@ def _is_meant_as_profile(table: dict[str, Any]) -> bool:
     return any(key.startswith(("pos", "val")) for key in table)
 
 
+def flattened(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """A table and those within it as one, with dotted keys."""
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        flat |= flattened(value, f"{prefix}{key}.") if isinstance(value, dict) else {prefix + key: value}
+    return flat
+
+
 def check_keys(
     tables: Tables, known: Mapping[str, Collection[str]], advice: Mapping[str, str] | None = None
 ) -> None:
     """Refuse a key that its table does not have, with its `advice`, its proper table or the nearest key."""
     known = {"": _TOP_KEYS, **known}
     for table, entries in tables.items():
-        for key in entries:
+        for key in entries if table in known else ():
             if key in known[table]:
                 continue
             if advice and key in advice and table.startswith("flange"):

@@ -1,25 +1,27 @@
-"""One flange's keys, from the tables that share and override them."""
-
-from typing import Any
+"""One flange with units, from the tables that share and override them."""
 
 from femladder._errors import InputError
-from femladder.design.reading.tables import FLANGE_TABLES, Tables
+from femladder.design.reading.entries import Entries
+from femladder.design.reading.tables import FLANGE_TABLES
+from femladder.design.strips.laminate import Ply
+from femladder.design.strips.strip import IsotropicStrip, LaminateStrip, PlateStrip, Strip
 
 _PLY = ("ply.thickness", "ply.e1", "ply.e2", "ply.g12", "ply.nu12")
 # Each set lists rival ways to say one thing. A flange's own table displaces the rivals in [flange].
 _RIVALS = (
     (
         ("youngs_modulus", "poisson_ratio", "shear_modulus"),
-        ("d11", "d66", "d16", "in_plane_modulus"),
+        ("d11", "d66", "d16", "d22", "d12", "d26", "in_plane_modulus"),
         ("layup", "transverse", *_PLY),
     ),
     (("poisson_ratio",), ("shear_modulus",)),
     (("radius",), ("curvature",)),
+    (("density",), ("areal_density",), ("ply.density",), ("ply.areal_density",)),
 )
 _NEEDED = (("youngs_modulus", "thickness"), ("d11", "d66", "thickness"), ("layup", *_PLY))
 
 
-def flange_keys(tables: Tables, side: str) -> dict[str, Any]:
+def flange_entries(tables: dict[str, Entries], side: str) -> Entries:
     """A complete description of that flange, and only one."""
     shared, own = (_described_once(tables, table) for table in ("flange", f"flange.{side}"))
     shared = {key: value for key, value in shared.items() if key not in ("warp", "camber")}
@@ -48,14 +50,36 @@ def flange_keys(tables: Tables, side: str) -> dict[str, Any]:
         require(key, remedy=f"This kind of flange needs {', '.join(needed)}.")
     if "youngs_modulus" in flange:
         require("poisson_ratio", "shear_modulus", remedy="Give it, or shear_modulus.")
-    return {"extensible": False, "transverse": "free"} | flange
+    for key in flange.keys() & {"d12", "d26"}:
+        if "d22" not in flange:
+            raise InputError(f"flange.d22 is missing beside {key!r}. Remove it, or give d22 as well.")
+    return {key.removeprefix("ply.") if "density" in key else key: entry for key, entry in flange.items()}
 
 
-def _used(rivals: tuple[tuple[str, ...], ...], flange: dict[str, Any]) -> list[tuple[str, ...]]:
+def strip_of(flange: Entries) -> Strip:
+    values = {key: entry.value for key, entry in flange.items()}
+    if "layup" not in values:
+        return PlateStrip(**values) if "d11" in values else IsotropicStrip(**values)
+    ply = Ply(**{key.removeprefix("ply."): values.pop(key) for key in _PLY})
+    stated = values.pop("thickness", None)
+    strip = LaminateStrip(ply=ply, **values)
+    if stated is not None:
+        total = strip.thickness
+        if callable(stated) or callable(total) or abs(stated - total) > 1e-6 * abs(total):
+            raise InputError(
+                f"flange.thickness is not that of the layup's {strip.ply_count} plies. "
+                "Remove it: the layup and flange.ply.thickness decide it."
+            )
+        if flange["thickness"].bands and flange["ply.thickness"].bands:
+            raise InputError("flange.thickness and flange.ply.thickness both have a tolerance. Keep one.")
+    return strip
+
+
+def _used(rivals: tuple[tuple[str, ...], ...], flange: Entries) -> list[tuple[str, ...]]:
     return [keys for keys in rivals if any(key in flange for key in keys)]
 
 
-def _described_once(tables: Tables, table: str) -> dict[str, Any]:
+def _described_once(tables: dict[str, Entries], table: str) -> Entries:
     flange = tables[table] | {f"ply.{key}": value for key, value in tables[f"{table}.ply"].items()}
     for rivals in _RIVALS:
         given = [next(key for key in keys if key in flange) for keys in _used(rivals, flange)]
