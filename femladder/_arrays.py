@@ -3,13 +3,15 @@
 Every `jnp` call outside `jit` compiles a kernel of its own, so host code has to stay in NumPy.
 """
 
-from typing import Any, TypeAlias
+from functools import wraps
+from typing import Any, TypeAlias, TypeVar
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
 Array: TypeAlias = Any  # a float, a NumPy array or a JAX array, traced or not
+T = TypeVar("T")
 
 _NEVER_TRACED = {float, int, np.float64, np.ndarray, type(None)}
 
@@ -40,3 +42,23 @@ def read_only(array: Array) -> Array:
     view = array.view()
     view.flags.writeable = False
     return view
+
+
+def sealed(cls: type[T]) -> type[T]:
+    """Make a frozen dataclass keep its arrays read-only, also in a copy and after pickling."""
+    initialize = cls.__init__
+
+    def seal(record: T, fields: dict[str, Any]) -> None:
+        vars(record).update({name: read_only(v) for name, v in fields.items() if type(v) is np.ndarray})
+
+    @wraps(initialize)
+    def __init__(record: T, *arguments: Any, **named: Any) -> None:
+        initialize(record, *arguments, **named)
+        seal(record, vars(record))
+
+    def __setstate__(record: T, fields: dict[str, Any]) -> None:
+        vars(record).update(fields)
+        seal(record, fields)
+
+    cls.__init__, cls.__setstate__ = __init__, __setstate__  # type: ignore[method-assign, assignment, attr-defined]
+    return cls

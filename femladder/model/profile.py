@@ -154,13 +154,15 @@ def combine(first_weight: float, first: Field, second_weight: float = 0.0, secon
         constant = second_weight * second * (np.arange(first.series.shape[-1]) == 0)
         return PiecewisePolynomial(first.positions, first_weight * first.series + constant)
 
-    def total(position: Array) -> Array:
-        return first_weight * value_at(first, position) + second_weight * value_at(second, position)
-
+    total = partial(_weighted_sum, first_weight, first, second_weight, second)
     profiles = [field for field in (first, second) if isinstance(field, Profile)]
     if len(profiles) < callable(first) + callable(second):
         return total
     xp = namespace(profiles)
     positions = xp.concatenate([profile.positions for profile in profiles])
     positions = np.unique(positions) if xp is np else xp.sort(positions)
-    return unchecked(Profile, positions=positions, values=total(positions))
+    return unchecked(Profile, positions=read_only(positions), values=read_only(total(positions)))
+
+
+def _weighted_sum(first_weight: float, first: Field, second_weight: float, second: Field, at: Array) -> Array:
+    return first_weight * value_at(first, at) + second_weight * value_at(second, at)

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 import jax
 
+from femladder._arrays import sealed
 from femladder._errors import unknown_name
 
 T = TypeVar("T")
@@ -29,7 +30,7 @@ def pytree(cls: type[T]) -> type[T]:
         return unchecked(cls, **{n: _show_functions(c) for n, c in zip(names, children, strict=True)})
 
     jax.tree_util.register_pytree_node(cls, flatten, unflatten)
-    return cls
+    return sealed(cls)
 
 
 @jax.tree_util.register_static

@@ -6,7 +6,7 @@ from numbers import Integral
 
 import numpy as np
 
-from femladder._arrays import Array, is_traced
+from femladder._arrays import Array, is_traced, sealed
 from femladder._errors import InputError
 from femladder.model.birod import Birod, Flange
 from femladder.model.energy import Point, turning_rates
@@ -20,6 +20,7 @@ MAX_SAMPLES = 1_000_000
 _RELAXED_PIECES = 256  # enough to follow any function of R that a mesh could
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False)
 class Shape:
     """Both flanges at equally spaced `positions` R, in spoke lengths.

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from femladder._arrays import sealed
 from femladder._words import printable
 from femladder.solver.equilibrium import Equilibrium
 
@@ -25,6 +26,7 @@ class Event:
         return f"<Event: {self.kind.replace('_', ' ')} at {self.value:.9g}>"
 
 
+@sealed
 @dataclass(frozen=True, eq=False, repr=False)
 class Branch:
     """Equilibria in order along a curve, on which `parameter` may turn back. Events are among its states.
