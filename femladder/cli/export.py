@@ -21,6 +21,12 @@ def export(
     outputs.check_file("--out", out, files.FILE_UNITS)
     if relaxed and state is not None:
         raise InputError("--relaxed gives the flanges without spokes, which are in no state. Drop --state.")
+    if out.suffix.lower() == ".inp":
+        from femladder.cli.calculix import export_deck
+
+        return export_deck(
+            design, out, state, {"--relaxed": relaxed or None, "--samples": samples, "--spokes": spokes}
+        )
     samples = samples or smooth_samples(design.model)
     if relaxed:
         form, subject = relaxed_shape(design.model, samples), "the relaxed flanges"

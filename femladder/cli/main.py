@@ -143,7 +143,9 @@ def map_design(
 @app.command()
 def export(
     design: Design,
-    out: Annotated[Path, Option(metavar="FILE", help="Solids as .stl or .glb; centrelines as .csv.")],
+    out: Annotated[
+        Path, Option(metavar="FILE", help="Solids: .stl or .glb. Centrelines: .csv. CalculiX: .inp.")
+    ],
     state: State = None,
     relaxed: Annotated[
         bool, Option("--relaxed", help="Write the flanges as they lie without spokes.")
@@ -161,11 +163,34 @@ def export(
 
 @app.command()
 def verify(
+    context: typer.Context,
+    design: Annotated[
+        str | None, Argument(metavar="[DESIGN]", help="With --calculix: a design with spokes.")
+    ] = None,
+    calculix: Annotated[
+        bool, Option("--calculix", help="Check the design against a solid in CalculiX.")
+    ] = False,
+    state: State = None,
     ladders: Annotated[int, Option(min=1, max=1_000_000, metavar="N", help="How many to draw.")] = 300,
     seed: Annotated[int, Option(min=0, metavar="N", help="The same seed draws the same ladders.")] = 0,
     as_json: Json = False,
 ) -> None:
-    """Check the solver against the theory on random ladders."""
+    """Check the solver against the theory on random ladders, or a design against CalculiX."""
+    if design is not None or calculix or state is not None:
+        if design is None or not calculix:
+            raise InputError(
+                "to check a design, give both it and the flag: femladder verify DESIGN --calculix."
+            )
+        for option in context.command.params:
+            name = str(option.name)
+            if (
+                name not in ("design", "calculix", "state", "as_json")
+                and context.params[name] != option.default
+            ):
+                raise InputError(f"{option.opts[0]} is for random ladders, not for --calculix. Drop it.")
+        from femladder.cli.calculix import verify_design
+
+        _finish(verify_design(design, state, as_json))
     from femladder.cli.verify import verify
 
     _finish(verify(ladders, seed, as_json))

@@ -17,7 +17,7 @@ from femladder.view.solid_files import solid_file
 from femladder.view.solids import as_shape, parts
 
 # STL has no unit, and its readers assume millimetres; glTF prescribes metres.
-FILE_UNITS = {".stl": "mm", ".glb": "m", ".csv": "m"}
+FILE_UNITS = {".stl": "mm", ".glb": "m", ".csv": "m", ".inp": "mm"}
 _PER_METRE = {"mm": 1000.0, "m": 1.0}
 
 
@@ -32,19 +32,31 @@ def export(
 
     `.stl` (millimetres) and `.glb` (metres) hold each flange and spoke as a closed solid. `.csv` (metres)
     holds the centrelines and frames. Without a physical `design`, the unit is the spoke length.
+    `.inp` (millimetres) is a CalculiX deck, and needs a built ladder's state and its `design`.
     """
     suffix = Path(path).suffix.lower()
     if suffix not in FILE_UNITS:
         raise InputError(f"cannot tell the format of {path}: the suffixes known are {listed(FILE_UNITS)}.")
     units = design.units if design else None
     scale = units.metres * _PER_METRE[FILE_UNITS[suffix]] if units else 1.0
-    form = as_shape(state)
-    if suffix == ".csv":
-        content = csv_text(_rows(form, scale, "_metre" if units else "")).encode()
+    if suffix == ".inp":
+        content = _deck(state, design, spokes).encode()
+    elif suffix == ".csv":
+        content = csv_text(_rows(as_shape(state), scale, "_metre" if units else "")).encode()
     else:
-        content = solid_file(parts(form, design, spokes), scale, suffix)
+        content = solid_file(parts(as_shape(state), design, spokes), scale, suffix)
     with atomic_path(path) as scratch:
         scratch.write_bytes(content)
+
+
+def _deck(state: Equilibrium | Shape, design: Design | None, spokes: int | None) -> str:
+    from femladder.calculix.assembly import Assembly
+    from femladder.calculix.deck import deck
+    from femladder.calculix.describe import describe
+
+    if design is None or spokes is not None:
+        raise InputError("a CalculiX deck takes its material and spokes from the design. Give only design=.")
+    return deck(Assembly(describe(state, design)))
 
 
 def _rows(form: Shape, scale: float, unit: str) -> Iterator[dict[str, float]]:

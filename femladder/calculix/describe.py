@@ -1,0 +1,150 @@
+"""From a design and one of its states to a solid, and to the figures that the solid should confirm."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from femladder._errors import ConvergenceError, InputError
+from femladder.calculix.bricks import ACROSS
+from femladder.calculix.figures import Figures
+from femladder.calculix.materials import layers, material
+from femladder.calculix.run import largest_move
+from femladder.calculix.solid import Curve, Service, Solid, Strip
+from femladder.design.reader import Design
+from femladder.design.strips.solid import SolidStrip
+from femladder.design.units import Units
+from femladder.model.loading import Loading
+from femladder.model.profile import value_at
+from femladder.model.shape import Shape, relaxed_flanges
+from femladder.model.spoked import SpokedLadder
+from femladder.solver.api import solve
+from femladder.study.shape import require_single
+
+MODES = 6
+MAX_BRICKS = 200_000
+
+# With these the prototype's energy and frequencies are within 0.3 % of those on three times the bricks.
+_TURN = 0.07  # radians along one brick, which has one direction for its fibres
+_LONGEST = 0.6  # widths
+_FEWEST = 4  # slices in a bay
+_PROBES = 16  # in a bay
+_SAME_STATE = 0.5  # radians
+
+
+def require_solid(design: Design) -> tuple[Units, tuple[SolidStrip, SolidStrip]]:
+    if design.units is None or design.minus is None or design.plus is None:
+        raise InputError(
+            "a dimensionless design has no material, so it has no solid for CalculiX. "
+            "Give it with units; `femladder examples built` prints one to start from."
+        )
+    if not isinstance(design.model, SpokedLadder):
+        raise InputError(
+            "an ideal ladder has spokes everywhere, so it has no solid for CalculiX. "
+            "Add [spokes], with their count, to the design."
+        )
+    for strip in (design.minus, design.plus):
+        material(strip, 0.0)
+    return design.units, (design.minus, design.plus)
+
+
+def describe(state: Any, design: Design) -> Solid:
+    units, solids = require_solid(design)
+    if not isinstance(getattr(state, "model", None), SpokedLadder):
+        raise InputError("a CalculiX deck needs a state of the design's own model, such as minimize returns.")
+    require_single(state)
+    birod, scale = state.model.model.as_birod(), 1e3 * units.metres
+    at, spokes = _stations(state, solids, units.metres)
+    curves = (_curves(form, scale) for form in (state.flanges(at), relaxed_flanges(birod, at)))
+    minus, plus = (
+        Strip(
+            placed,
+            relaxed,
+            1e3 * solid.width(at),
+            1e3 * solid.thickness(at),
+            value_at(flange.spoke_angle, at) + np.zeros_like(at),
+            layers(solid, outward),
+            tuple(material(solid, middle) for middle in at[1::2]),
+        )
+        for placed, relaxed, solid, flange, outward in zip(
+            *curves, solids, (birod.minus, birod.plus), (-1, 1), strict=True
+        )
+    )
+    tonnes = 1e-3 * (units.kilograms or 0.0)
+    return Solid(
+        f"{design.name}, {state.kind.replace('_', ' ')}",
+        (minus, plus),
+        spokes,
+        np.asarray(state.theta(at[spokes])),
+        tonnes * float(state.model.spoke_mass),
+        Service() if state.loading is None else _service(state.loading, units),
+        MODES if tonnes else 0,
+        _unweighed(state) is not None,
+    )
+
+
+def expected(state: Any, design: Design, modes: int = 3) -> Figures:
+    """The built ladder's own figures."""
+    units, _ = require_solid(design)
+    at, unweighed = np.asarray(state.spoke_positions), _unweighed(state)
+    sag = unweighed and units.metres * largest_move(*(one.flanges(at).midline for one in (unweighed, state)))
+    frequencies = (units.hertz * state.frequencies(modes)).tolist() if units.hertz and state.stable else ()
+    theta = np.asarray(state.theta(at)).tolist()
+    return Figures(
+        units.joules * float(state.energy), theta, units.metres * float(state.span), sag, frequencies
+    )
+
+
+def _unweighed(state: Any) -> Any:
+    """The same stable state without gravity and tip force, if it has either and can do without them."""
+    loading, at = state.loading, state.spoke_positions
+    if loading is None or not np.any([loading.gravity, loading.tip_force]) or not state.stable:
+        return None
+    try:
+        found = solve(state.model, state, loading=replace(loading, gravity=(0, 0, 0), tip_force=(0, 0, 0)))
+    except ConvergenceError:
+        return None
+    return found if found.stable and abs(found.theta(at) - state.theta(at)).max() < _SAME_STATE else None
+
+
+def _stations(
+    state: Any, solids: tuple[SolidStrip, SolidStrip], metres: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """R at the ends and the middle of every slice of bricks, and which of these are spokes."""
+    spokes = np.asarray(state.spoke_positions)
+    probes = _divided(spokes, np.full(len(spokes) - 1, _PROBES))
+    form = state.flanges(probes)
+    needs = []
+    for solid, frames in zip(solids, (form.minus_frames, form.plus_frames), strict=True):
+        needs.append(np.linalg.norm(np.diff(frames, axis=0), axis=(1, 2)) / np.sqrt(2) / _TURN)
+        needs.append(metres * np.diff(probes) / solid.width(probes[1:]) / _LONGEST)
+    slices = np.max(needs, axis=0).reshape(len(spokes) - 1, -1).sum(axis=1)
+    slices = np.maximum(np.ceil(slices), _FEWEST).astype(int)
+    bricks = ACROSS * slices.sum() * sum(len(layers(solid, 1)) for solid in solids)
+    if bricks > MAX_BRICKS:
+        raise InputError(
+            f"the solid would have {bricks:,} bricks, past the limit of {MAX_BRICKS:,}. "
+            "Check a shorter piece of the ladder: reduce length."
+        )
+    return _divided(spokes, 2 * slices), np.append(0, 2 * slices.cumsum())
+
+
+def _divided(ends: np.ndarray, parts: np.ndarray) -> np.ndarray:
+    return np.interp(np.arange(parts.sum() + 1), np.append(0, parts.cumsum()), ends)
+
+
+def _curves(form: Shape, scale: float) -> tuple[Curve, Curve]:
+    return Curve(scale * form.minus, form.minus_frames), Curve(scale * form.plus, form.plus_frames)
+
+
+def _service(loading: Loading, units: Units) -> Service:
+    tonnes = 1e-3 * (units.kilograms or 0.0)
+    return Service(
+        loading.support or "grips",
+        tuple(name for name in ("extension", "twist", "root_angle") if getattr(loading, name) is not None),
+        units.newtons * float(loading.force),
+        1e3 * units.newton_metres * float(loading.torque),
+        units.newtons * np.array(loading.tip_force),
+        (units.newtons / tonnes if tonnes else 0.0) * np.array(loading.gravity),
+        tonnes * float(loading.tip_mass),
+    )
