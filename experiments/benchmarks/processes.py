@@ -31,30 +31,41 @@ def _job(*arguments: object, cache: str) -> dict:
 
 
 def startup() -> Iterator[Row]:
+    yield against_import("tristable", "≤ 2.5")
+
+
+def against_import(example: str, target: str) -> Row:
+    """For an example with three stable states."""
     with TemporaryDirectory() as cache:
 
         def analyze() -> None:
-            printed = _python("-m", "femladder", "analyze", "tristable", cache=cache)
-            require("3 stable states" in printed, "analyze tristable does not find three stable states")
+            printed = _python("-m", "femladder", "analyze", example, cache=cache)
+            require("3 stable states" in printed, f"analyze {example} does not find three stable states")
 
         first = seconds(analyze)
         mine, theirs = in_turn(analyze, lambda: _python("-c", "import jax", cache=cache), rounds=9)
     details = f"{duration(mine)} against {duration(theirs)}; the first run took {duration(first)}"
-    yield Row("analyze tristable against import jax", "times its time", list(mine / theirs), "≤ 2.5", details)
+    return Row(
+        f"analyze {example} against import jax", "times its time", list(mine / theirs), target, details
+    )
 
 
 def elements() -> Iterator[Row]:
+    yield from growth("elements", ELEMENTS, "elements")
+
+
+def growth(job: str, counts: tuple[int, ...], counted: str) -> Iterator[Row]:
     with TemporaryDirectory() as cache:
-        for count in ELEMENTS:  # compiles, so that the measured runs hold no compiler in memory
-            _job("elements", count, cache=cache)
-        rounds = [[_job("elements", count, cache=cache) for count in ELEMENTS] for _ in range(3)]
+        for count in counts:  # compiles, so that the measured runs hold no compiler in memory
+            _job(job, count, cache=cache)
+        rounds = [[_job(job, count, cache=cache) for count in counts] for _ in range(3)]
     for key, show in (
         ("seconds", duration),
         ("bytes", lambda values: f"{np.median(values) / 2**20:.0f} MiB"),
     ):
         figures = np.array([[run[key] for run in runs] for runs in rounds])
-        exponents = np.polyfit(np.log(ELEMENTS), np.log(figures.T), 1)[0]
-        work = f"{'time' if key == 'seconds' else 'memory'}, {ELEMENTS[0]:,} to {ELEMENTS[-1]:,} elements"
+        exponents = np.polyfit(np.log(counts), np.log(figures.T), 1)[0]
+        work = f"{'time' if key == 'seconds' else 'memory'}, {counts[0]:,} to {counts[-1]:,} {counted}"
         yield Row(work, "fitted exponent", list(exponents), "≤ 1.15", ", ".join(map(show, figures.T)))
 
 
