@@ -1,23 +1,31 @@
 """A map's design and mesh: all that a worker needs in order to pose the problem at any point."""
 
+import dataclasses
 import hashlib
 import itertools
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
 from functools import lru_cache, partial
 
 import jax
 import numpy as np
 
 from femladder._arrays import Array, namespace
+from femladder._errors import ConvergenceError, InputError
+from femladder._jax_settings import own_settings
+from femladder.fem import fields
+from femladder.fem.compiled import call
 from femladder.fem.newton import Controls
 from femladder.fem.problem import Problem, Unknowns
 from femladder.model.case import Case
 from femladder.solver.formulation import Formulation
-from femladder.solver.refinement import elements_needed
+from femladder.solver.kinds import KINDS
+from femladder.solver.main_loop import search
+from femladder.solver.refinement import begin, elements_needed
 from femladder.solver.sampling import sees
 from femladder.solver.task import Task
 from femladder.study.census.collection import Collection
+from femladder.study.maps.batch import descend_all, end_of
+from femladder.study.maps.ends import End, classify
 from femladder.study.maps.starts import starts_of
 
 # Enough for a verdict at nearly every point. The few others are solved again on a refined mesh.
@@ -26,16 +34,19 @@ _SIZES = (8, 32, 128, 512, 2048)
 _ELEMENTS_PER_CHUNK = 4096
 _ITERATIONS = 300.0
 _STRIDE = 0.3  # radians; longer steps jump over shallow wells
+_ERROR_IN_THETA = 1e-4
+_RELATIVE_ERROR_IN_EIGENVALUE = 1e-3
+_COILED = KINDS.index("coiled")
 
 CaseAt = Callable[[Sequence[Array]], Case]  # from one value for each axis
 Posed = tuple[Problem, Unknowns, Controls]
 
 
-@dataclass(frozen=True)
+@dataclasses.dataclass(frozen=True)
 class Plan:
     """Two plans are equal if their `fingerprint` is: a digest of the problems that they pose."""
 
-    case_at: CaseAt = field(compare=False)
+    case_at: CaseAt = dataclasses.field(compare=False)
     names: tuple[str, ...]
     elements: int
     blind: bool  # whether these elements miss a jump or a notch, so that every descent has to be refined
@@ -74,6 +85,37 @@ class Plan:
     def task(self, values: Sequence[Array]) -> Task:
         return Task.of(*self.case_at(values))
 
+    def outcomes(self, points: np.ndarray) -> tuple[End, Array, Array]:
+        """At each point and from each start: the end, its kind, and whether both can be relied on."""
+        ends, field = self.coarse(points)
+        kind, sure = classify(ends, fields.samples(field), self.wraps, sampling_error=0.02)
+        accurate = (ends.error < _ERROR_IN_THETA) & (
+            (ends.eigenvalue < 0) | (ends.eigenvalue_error < _RELATIVE_ERROR_IN_EIGENVALUE * ends.eigenvalue)
+        )
+        for place in map(tuple, np.argwhere(self.blind | ~sure | ~(accurate | (kind == _COILED)))):
+            end, kind[place], sure[place] = self._refined(points[place[0]], place[1])
+            for column, value in zip(ends, end, strict=True):
+                column[place] = value
+        return ends, kind, sure
+
+    def coarse(self, points: np.ndarray) -> tuple[End, Array]:
+        """The descents on this plan's mesh, with the fields of θ, for up to `chunk_size` points."""
+        count = len(points)
+        formulation, posed = self.pose(np.pad(points, ((0, self.chunk_size - count), (0, 0)), mode="edge"))
+        return jax.tree.map(lambda array: array[:count].copy(), call(descend_all, formulation, *posed, count))
+
+    def _refined(self, values: np.ndarray, start: int) -> tuple[End, int, bool]:
+        try:
+            task = self.task(values.tolist())
+            _, solution = search(task, *begin(task, starts_of(task)[start]), descent_controls(task))
+        except (ConvergenceError, InputError):
+            return End(*[np.nan] * len(End._fields)), 0, False
+        end, field = end_of(solution), solution.outcome.unknowns.field
+        theta = fields.samples(field)
+        theta[theta.argmax()], theta[theta.argmin()] = fields.maximum(field), -fields.maximum(-field)
+        return end, *classify(end, theta, self.wraps)
+
+    @own_settings()
     def pose(self, points: np.ndarray) -> tuple[Formulation, Posed]:
         """The problem, the starts and the controls at each row of `points`, stacked."""
         try:
@@ -92,9 +134,9 @@ def _pose(plan: Plan, values: Sequence[Array]) -> Posed:
     task = plan.task(values)
     nodes = task.nodes(plan.elements)
     starts = [task.start(start, nodes, _DEGREE) for start in starts_of(task)]
-    fields = namespace(starts).stack([start.field for start in starts])
+    field = namespace(starts).stack([start.field for start in starts])
     controls = descent_controls(task)._replace(accuracy=1e-9, iterations=_ITERATIONS)
-    return task.problem(nodes, _DEGREE), starts[0]._replace(field=fields), controls
+    return task.problem(nodes, _DEGREE), starts[0]._replace(field=field), controls
 
 
 @lru_cache(maxsize=4)
