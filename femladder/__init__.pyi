@@ -3,6 +3,7 @@
 from ._errors import ConvergenceError as ConvergenceError
 from ._errors import InputError as InputError
 from ._version import __version__ as __version__
+from .built.equilibrium import SpokedEquilibrium as SpokedEquilibrium
 from .design.reader import Design as Design
 from .design.reader import read_design as read_design
 from .fem.compiled import keep_compiled_code as keep_compiled_code
@@ -18,8 +19,6 @@ from .model.spoked import Ribbon as Ribbon
 from .model.spoked import SpokedLadder as SpokedLadder
 from .saved.results import load as load
 from .saved.results import save as save
-from .solver.api import minimize as minimize
-from .solver.api import solve as solve
 from .solver.equilibrium import Equilibrium as Equilibrium
 from .study.barriers import Transition as Transition
 from .study.barriers import barriers as barriers
@@ -36,6 +35,8 @@ from .study.crosscheck import CrossCheck as CrossCheck
 from .study.crosscheck import cross_check as cross_check
 from .study.maps.grid import stability_map as stability_map
 from .study.shape import shape as shape
+from .study.verbs import minimize as minimize
+from .study.verbs import solve as solve
 from .theory.limits import exact_windows as exact_windows
 from .view import plot as plot
 from .view.export import export as export

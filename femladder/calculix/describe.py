@@ -18,7 +18,7 @@ from femladder.model.loading import Loading
 from femladder.model.profile import value_at
 from femladder.model.shape import Shape, relaxed_flanges
 from femladder.model.spoked import SpokedLadder
-from femladder.solver.api import solve
+from femladder.study.verbs import solve
 from femladder.study.shape import require_single
 
 MODES = 6

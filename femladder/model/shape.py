@@ -14,6 +14,7 @@ from femladder.model.framed_curve import integrate
 from femladder.model.ladder import Ladder, Model
 from femladder.model.profile import Field, value_at
 from femladder.model.properties import corners
+from femladder.model.spoked import AnyModel, ideal_of
 
 DEFAULT_SAMPLES = 201
 MAX_SAMPLES = 1_000_000
@@ -27,7 +28,8 @@ class Shape:
 
     `minus` and `plus` are the centrelines, (samples, 3). `minus_frames[i]` and `plus_frames[i]` have the rows
     d₁ (through the thickness), d₂ (across the width) and d₃ (the tangent). The first spoke lies along x with
-    its midpoint at the origin, and a straight axis runs along z.
+    its midpoint at the origin, and a straight axis runs along z. `spokes` holds the two ends of each spoke of
+    a built ladder, as (spokes, 2, 3).
     """
 
     positions: np.ndarray
@@ -35,6 +37,7 @@ class Shape:
     plus: np.ndarray
     minus_frames: np.ndarray
     plus_frames: np.ndarray
+    spokes: np.ndarray | None = None
 
     @property
     def midline(self) -> np.ndarray:
@@ -55,7 +58,7 @@ def joined_shape(
 ) -> Shape:
     """The shape that the unknowns `point_at(R)` describe. They are smooth between `breaks`."""
     birod = model.as_birod()
-    positions = _positions(birod, samples)
+    positions = sample_positions(birod.length, samples)
 
     def rates(position: np.ndarray) -> tuple:
         point = point_at(position)
@@ -75,15 +78,16 @@ def joined_shape(
     return Shape(positions, minus, plus, *frames)
 
 
-def relaxed_shape(model: Model, samples: int = DEFAULT_SAMPLES) -> Shape:
+def relaxed_shape(model: AnyModel, samples: int = DEFAULT_SAMPLES) -> Shape:
     """Each flange as it lies with the spokes taken out, starting where it would on a straight ladder."""
+    model = ideal_of(model)
     if not isinstance(model, Ladder | Birod):
         hint = " Pass its .model." if hasattr(model, "model") else ""
         raise InputError(f"model must be a Ladder or a Birod, not {type(model).__name__}.{hint}")
     birod = model.as_birod()
     if is_traced(birod) or np.ndim(birod.length):
         raise InputError("model must be a single ladder, outside jit, vmap and grad.")
-    return relaxed_flanges(birod, _positions(birod, samples))
+    return relaxed_flanges(birod, sample_positions(birod.length, samples))
 
 
 def relaxed_flanges(birod: Birod, positions: np.ndarray) -> Shape:
@@ -105,10 +109,10 @@ def relaxed_flanges(birod: Birod, positions: np.ndarray) -> Shape:
     return Shape(positions, minus, plus, minus_frames, plus_frames)
 
 
-def _positions(birod: Birod, samples: int) -> np.ndarray:
+def sample_positions(length: Array, samples: int) -> np.ndarray:
     if not isinstance(samples, Integral) or not 2 <= int(samples) <= MAX_SAMPLES:
         raise InputError(f"samples must be a whole number from 2 to {MAX_SAMPLES:,}, not {samples!r}.")
-    return np.linspace(0, float(birod.length), samples)
+    return np.linspace(0, float(length), samples)
 
 
 def _with_corners(birod: Birod, breaks: np.ndarray) -> np.ndarray:

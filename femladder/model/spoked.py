@@ -25,17 +25,20 @@ class Ribbon:
     """What a strip's width adds to a rod. Any number may be a `Profile` or a function of R.
 
     `width` is in spoke lengths, and `crosswise` is the stiffness against curving across it, in units of EI.
-    `poisson` and `skew` say how much flatwise bending and twist curve the free strip that way.
+    `poisson` and `skew` say how much flatwise bending and twist curve the free strip that way. `thickness`
+    counts only for the clearance. By default it is that of a homogeneous strip of these stiffnesses.
     """
 
     width: Field
     crosswise: Field
     poisson: Field = 0.0
     skew: Field = 0.0
+    thickness: Field | None = None
 
     def __post_init__(self) -> None:
         settle(self, ("width", "crosswise"), positive=True, graded=True)
         settle(self, ("poisson", "skew"), graded=True)
+        settle(self, ("thickness",), positive=True, graded=True, optional=True)
 
 
 @jax.tree_util.register_static
@@ -72,7 +75,9 @@ class SpokedLadder:
         fields["ribbon"] = _checked_ribbon(self.ribbon)
         fields["flange_mass"] = _checked_masses(self.flange_mass)
         fields["spoke_mass"] = check_mass("spoke_mass", self.spoke_mass)
-        check_along(self, ("width", "crosswise", "flange_mass", "flange_mass.0", "flange_mass.1"))
+        check_along(
+            self, ("width", "crosswise", "thickness", "flange_mass", "flange_mass.0", "flange_mass.1")
+        )
 
     @property
     def length(self) -> Array:

@@ -41,7 +41,7 @@ def _in_float64(method: Callable) -> Callable:
     return wrapper
 
 
-def _per_design(method: Callable) -> Callable:
+def per_design(method: Callable) -> Callable:
     """Let a method written for one state serve a batch that `vmap` returned."""
 
     @_in_float64
@@ -52,6 +52,19 @@ def _per_design(method: Callable) -> Callable:
         return method(state, *arguments)
 
     return wrapper
+
+
+def on_ladder(position: Array, nodes: Array) -> Array:
+    """R as an array, refused if it is known to lie off the ladder."""
+    xp = namespace(position)
+    position = xp.asarray(without_units("R", position), dtype=float)
+    if xp is np and position.size and not is_traced(nodes):
+        length = float(nodes[-1])
+        if position.max() > length:
+            position = snapped(position, length)
+        if not (position.min() >= -1e-9 * length and position.max() <= (1 + 1e-9) * length):
+            raise InputError(f"R must lie on the ladder, from 0 to {length:g}.")
+    return position
 
 
 @pytree
@@ -83,32 +96,32 @@ class Equilibrium(ShownInNotebooks):
         """Pickling and copying make arrays writable again."""
         self.__dict__.update({name: read_only(value) for name, value in saved.items()})
 
-    @_per_design
+    @per_design
     def theta(self, position: Array) -> Array:
         """The angle between the flanges' tangents at R."""
-        return fields.value(self._unknowns.field, self.nodes, self._inside(position))
+        return fields.value(self._unknowns.field, self.nodes, on_ladder(position, self.nodes))
 
-    @_per_design
+    @per_design
     def slope(self, position: Array) -> Array:
         """θ' at R."""
-        return fields.slope(self._unknowns.field, self.nodes, self._inside(position))
+        return fields.slope(self._unknowns.field, self.nodes, on_ladder(position, self.nodes))
 
-    @_per_design
+    @per_design
     def bending(self, position: Array) -> Array:
         """𝒰, the rate of bending about the spoke, at R."""
-        return fields.local_value(self._unknowns.local[0], self.nodes, self._inside(position))
+        return fields.local_value(self._unknowns.local[0], self.nodes, on_ladder(position, self.nodes))
 
-    @_per_design
+    @per_design
     def stretch(self, position: Array) -> tuple[Array, Array]:
         """(α⁻, α⁺) at R."""
-        at = self._inside(position)
+        at = on_ladder(position, self.nodes)
         minus, plus = (1 + fields.local_value(alpha - 1, self.nodes, at) for alpha in self._stretches())
         return minus, plus
 
-    @_per_design
+    @per_design
     def mode(self, number: int, position: Array) -> Array:
         """δθ at R of the mode with that number (0 is the lowest), scaled so that ∫δθ² dR = 1."""
-        return fields.value(*self._second_variation.mode(number, self.nodes), self._inside(position))
+        return fields.value(*self._second_variation.mode(number, self.nodes), on_ladder(position, self.nodes))
 
     @property
     def eigenvalues(self) -> Array:
@@ -119,7 +132,7 @@ class Equilibrium(ShownInNotebooks):
     def _eigenvalues(self) -> Array:
         return self.spectrum(3)
 
-    @_per_design
+    @per_design
     def spectrum(self, count: int) -> Array:
         """The `count` lowest eigenvalues. The mesh is refined for those that need it.
 
@@ -186,17 +199,6 @@ class Equilibrium(ShownInNotebooks):
     def _verdict(self) -> Array:
         return verdict_code(self._second_variation.lowest, self.eigenvalue_error)
 
-    def _inside(self, position: Array) -> Array:
-        xp = namespace(position)
-        position = xp.asarray(without_units("R", position), dtype=float)
-        if xp is np and position.size and not is_traced(self.nodes):
-            length = float(self.nodes[-1])
-            if position.max() > length:
-                position = snapped(position, length)
-            if not (position.min() >= -1e-9 * length and position.max() <= (1 + 1e-9) * length):
-                raise InputError(f"R must lie on the ladder, from 0 to {length:g}.")
-        return position
-
     def _peak(self) -> float:
         field = np.asarray(self._unknowns.field)
         return max(fields.maximum(field), fields.maximum(-field))
@@ -209,7 +211,7 @@ class Equilibrium(ShownInNotebooks):
             for flange in (birod.minus, birod.plus)
         ]
 
-    @_per_design
+    @per_design
     def _axial(self) -> list[Array]:
         table = element(len(self._unknowns.field), self._unknowns.local.shape[1])
         point = Point(None, table.values.T @ self._unknowns.field, None, None, *self._stretches())

@@ -46,7 +46,7 @@ def named_profile(name: str, scales: Scales, position: Array) -> Array:
     return height * 2 * xp.arctan(xp.tanh(rate * x / 2)) + (warp - end_slope) * layer
 
 
-def _profile(guess: Guess, scales: Scales) -> Callable[[Array], Array]:
+def guessed_profile(guess: Guess, scales: Scales) -> Callable[[Array], Array]:
     if isinstance(guess, str):
         if guess not in NAMED_GUESSES:
             raise unknown_name("guess", guess, NAMED_GUESSES)
@@ -79,7 +79,7 @@ def initial_unknowns(
     guess: Guess, scales: Scales, formulation: Formulation, nodes: Array, degree: int
 ) -> Unknowns:
     """𝒰 starts at 0 and the stretches at 1, whatever the model: their values come out of the solve."""
-    field = interpolate(_profile(guess, scales), nodes, degree)
+    field = interpolate(guessed_profile(guess, scales), nodes, degree)
     if not is_traced(field) and not np.isfinite(field).all():
         raise InputError("guess must be finite everywhere from 0 to L; remove the NaN or infinity.")
     local = np.ones((1 + sum(formulation.extensible), point_count(degree), len(nodes) - 1))

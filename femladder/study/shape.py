@@ -4,17 +4,19 @@ import numpy as np
 
 from femladder._arrays import is_traced
 from femladder._errors import InputError
+from femladder.built.equilibrium import SpokedEquilibrium, State
 from femladder.model.energy import Point
-from femladder.model.shape import DEFAULT_SAMPLES, Shape, joined_shape
-from femladder.solver.equilibrium import Equilibrium
+from femladder.model.shape import DEFAULT_SAMPLES, Shape, joined_shape, sample_positions
 
 
-def shape(state: Equilibrium, samples: int = DEFAULT_SAMPLES) -> Shape:
+def shape(state: State, samples: int = DEFAULT_SAMPLES) -> Shape:
     """The centrelines and material frames of both flanges, at `samples` equally spaced R.
 
     The integration has a grid of its own, so its accuracy does not depend on `samples`.
     """
     require_single(state)
+    if isinstance(state, SpokedEquilibrium):
+        return state.flanges(sample_positions(state.nodes[-1], samples))
 
     def point_at(position: np.ndarray) -> Point:
         fields = (state.theta(position), state.slope(position), state.bending(position))
@@ -26,9 +28,9 @@ def shape(state: Equilibrium, samples: int = DEFAULT_SAMPLES) -> Shape:
     return joined_shape(state.model, point_at, breaks, samples)
 
 
-def require_single(state: Equilibrium) -> None:
+def require_single(state: State) -> None:
     """Refuse anything but one converged state."""
-    if not isinstance(state, Equilibrium):
+    if not isinstance(state, State):
         raise InputError(
             f"state must be an Equilibrium, such as minimize returns, not {type(state).__name__}."
         )

@@ -1,4 +1,6 @@
-"""`minimize` and `solve` for the ideal ladder: check the input, then hand it to the main loop."""
+"""`minimize` and `solve`: check the input, then hand it to the main loop of its model."""
+
+from typing import Any
 
 import jax
 
@@ -7,10 +9,10 @@ from femladder._errors import InputError, unknown_name
 from femladder._jax_settings import own_settings, require_float64
 from femladder.fem.compiled import call
 from femladder.fem.mesh import Mesh
+from femladder.model.case import check_case
 from femladder.model.checks import check_number
-from femladder.model.ladder import Model
 from femladder.model.loading import Loading
-from femladder.solver.equilibrium import Equilibrium
+from femladder.model.spoked import AnyModel, SpokedLadder
 from femladder.solver.guesses import Guess
 from femladder.solver.main_loop import search
 from femladder.solver.refinement import begin
@@ -20,14 +22,14 @@ _METHODS = ("newton", "lbfgs")
 
 
 def minimize(
-    model: Model,
+    model: AnyModel,
     guess: Guess,
     *,
     loading: Loading | None = None,
     mesh: Mesh | None = None,
     tol: float = DEFAULT_TOLERANCE,
     method: str = "newton",
-) -> Equilibrium:
+) -> Any:
     """The local minimum of the energy that a descent from `guess` reaches.
 
     A guess is "left_helix", "right_helix", "perversion", "straight", a number, values of θ at equally
@@ -40,13 +42,13 @@ def minimize(
 
 
 def solve(
-    model: Model,
+    model: AnyModel,
     guess: Guess,
     *,
     loading: Loading | None = None,
     mesh: Mesh | None = None,
     tol: float = DEFAULT_TOLERANCE,
-) -> Equilibrium:
+) -> Any:
     """The equilibrium near `guess`, stable or not. The arguments are those of `minimize`.
 
     With a `mesh` it works under `jit`, `vmap` and `grad`. Nothing can be raised there, so a design that
@@ -56,12 +58,17 @@ def solve(
 
 
 def _find(
-    model: Model, guess: Guess, loading: Loading | None, mesh: Mesh | None, tol: float, descent: str | None
-) -> Equilibrium:
+    model: AnyModel, guess: Guess, loading: Loading | None, mesh: Mesh | None, tol: float, descent: str | None
+) -> Any:
     if mesh is not None and not isinstance(mesh, Mesh):
         raise InputError(f"mesh must be a Mesh(elements, degree) or None, not {mesh!r:.60}.")
     tol, has_float64 = check_number("tol", tol, positive=True), jax.config.jax_enable_x64
+    check_case(model, loading)
     with own_settings():
+        if isinstance(model, SpokedLadder):
+            return _find_built(model, guess, loading, mesh, tol, descent, has_float64)
+        if hasattr(guess, "as_guess"):
+            guess = guess.as_guess(model.length)
         task = Task.of(model, loading)
         task.require_slack()
         controls = task.controls(descent is not None, tol)
@@ -78,6 +85,36 @@ def _find(
 
             start = call(descend, task.formulation, task.problem(nodes, len(start.field) - 1), start)
         return task.equilibrium(*search(task, nodes, start, controls, tol, refine=mesh is None))
+
+
+def _find_built(
+    model: SpokedLadder,
+    guess: Guess,
+    loading: Loading | None,
+    mesh: Mesh | None,
+    tol: float,
+    descent: str | None,
+    has_float64: bool,
+) -> Any:
+    from femladder.built import solve as built
+
+    if descent == "lbfgs":
+        raise InputError(
+            "method must be newton for a SpokedLadder, since L-BFGS cannot keep its bays closed."
+        )
+    task = built.Task.of(model, loading)
+    task.require_slack()
+    controls = built.controls_for(task, descent is not None, tol)
+    if task.is_traced or is_traced(guess):
+        _require_traceable(mesh, descent, has_float64)
+    start = built.begin(task, guess, mesh)
+    if is_traced(start):
+        from femladder.built.traced import traced_search
+
+        _require_traceable(mesh, descent, has_float64)
+        return built.state_of(task, *traced_search(task, start, controls), mesh)
+    solution = built.search(task, start, controls, tol, refine=mesh is None)
+    return built.state_of(task, solution if mesh is None else built.with_sampling_error(task, solution))
 
 
 def _require_traceable(mesh: Mesh | None, descent: str | None, has_float64: bool) -> None:

@@ -1,0 +1,190 @@
+"""One solve of a built ladder: discretize, iterate, judge, and go round until the answer can be trusted."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from femladder._arrays import Array, is_traced
+from femladder._errors import ConvergenceError, InputError
+from femladder.built.equilibrium import SpokedEquilibrium
+from femladder.built.estimate import ENRICHMENT, Assessment, assess
+from femladder.built.guesses import carried, from_angles
+from femladder.built.layout import Layout
+from femladder.built.linearization import Linearization
+from femladder.built.meshing import finer_layout, first_layout, given_layout, sees
+from femladder.built.newton import Controls, iterate, step_length
+from femladder.built.softness import softest_modes
+from femladder.built.task import Problem, Task
+from femladder.fem.mesh import Mesh
+from femladder.solver.guesses import guessed_profile
+from femladder.solver.kinds import VERDICTS
+from femladder.solver.task import DEFAULT_TOLERANCE
+
+_UNSTABLE, _MARGINAL = VERDICTS.index("unstable"), VERDICTS.index("marginal")
+_KICK = 0.05  # radians along a negative mode
+_MOST_ROUNDS = 60
+
+
+class Iterate(NamedTuple):
+    """Unknowns, with the layout and the problem that they belong to."""
+
+    layout: Layout
+    problem: Problem
+    vector: Array
+
+
+class Solution(NamedTuple):
+    found: Iterate
+    assessment: Assessment
+    reach: Array = 0.0  # the largest |θ| on the way
+    steps: int = 0
+
+
+def controls_for(task: Task, descend: bool, tolerance: float = DEFAULT_TOLERANCE) -> Controls:
+    # Downhill, a perversion may have to pass every spoke.
+    iterations = min(300 + 20 * task.model.spoke_count, 3000) if descend else 60
+    return Controls(descend, 1e-2 * tolerance, iterations)
+
+
+def begin(task: Task, guess: Any, mesh: Mesh | None = None) -> Iterate:
+    """The first layout, and the guess on it. An earlier built state keeps the shape of its bays."""
+    layout = first_layout(task) if mesh is None else given_layout(task, mesh)
+    problem = task.problem(layout)
+    if isinstance(guess, SpokedEquilibrium):
+        if np.ndim(guess.energy):
+            raise InputError("guess must be one state, not a batch of them.")
+        if _is_near(guess, layout, problem):
+            return Iterate(layout, problem, carried(*guess._arrays(), layout, problem))
+        guess = guess.as_guess(task.model.length)
+    angles = guessed_profile(guess, task.ideal.scales)(task.model.spoke_positions)
+    if not is_traced(angles) and not np.isfinite(angles).all():
+        raise InputError("guess must be finite everywhere from 0 to L; remove the NaN or infinity.")
+    return Iterate(layout, problem, from_angles(layout, problem, angles))
+
+
+def _is_near(state: SpokedEquilibrium, layout: Layout, problem: Problem) -> bool:
+    """Whether the state's bays are a better start than the ideal ladder's, and can be carried over."""
+    old = state._layout
+    if is_traced(state):
+        return (old.places, old.degree) == (layout.places, layout.degree)
+    if len(old.spokes) != len(layout.spokes) or not state.converged:
+        return False
+    bays = problem.nodes[layout.spokes]
+    return is_traced(bays) or np.allclose(np.diff(bays), np.diff(state.spoke_positions), rtol=0.15)
+
+
+def search(
+    task: Task, start: Iterate, controls: Controls, tolerance: float = DEFAULT_TOLERANCE, refine: bool = True
+) -> Solution:
+    """The equilibrium near `start`, or the minimum below it."""
+    reach, steps, sharpened, settled = 0.0, 0, False, False
+    for _ in range(_MOST_ROUNDS):
+        outcome = iterate(*start, controls, settled)
+        reach, steps = max(reach, outcome.reach), steps + int(outcome.steps)
+        found = start._replace(vector=outcome.vector)
+        judged = judge(task, found, outcome.probes) if outcome.converged else None
+        if judged is None or not np.isfinite(judged.error):
+            remedy = "" if controls.descend else ", or use minimize, which needs no close guess"
+            raise ConvergenceError(
+                f"no equilibrium was reached from this guess. Start nearer to one, such as the state of a "
+                f"similar ladder or of a smaller load{remedy}."
+            )
+        if controls.descend and judged.verdict == _UNSTABLE:
+            start, settled = kicked(found, _KICK), True
+        elif refine and not is_resolved(judged, tolerance):
+            start, settled = refined(task, found, judged.roughness), False
+        elif refine and not sharpened and _is_blurred(judged, found.problem):
+            start, settled, sharpened = refined(task, found), False, True
+        else:
+            return Solution(found, judged, reach, steps)
+    raise ConvergenceError("the descent keeps ending on a saddle. Start from another guess.")
+
+
+def judge(task: Task, found: Iterate, probes: Array | None = None) -> Assessment:
+    richer = task.problem(found.layout.with_degree(found.layout.degree + ENRICHMENT))
+    try:
+        return assess(found.layout, found.problem, richer, found.vector, probes)
+    except np.linalg.LinAlgError:
+        raise ConvergenceError(
+            "the state is exactly singular, so it has no verdict. Change a number slightly."
+        ) from None
+
+
+def is_resolved(judged: Assessment, tolerance: float) -> bool:
+    """Whether the error is within `tolerance`, or as near to it as rounding allows."""
+    return bool(judged.mesh_error <= max(tolerance, 10 * judged.drift) or judged.roughness.max() < 1e-11)
+
+
+def _is_blurred(judged: Assessment, problem: Problem) -> bool:
+    """Whether a finer layout could settle a marginal verdict, or a soft mode is poorly resolved."""
+    blur = judged.eigenvalue_mesh_error
+    share = 0 if judged.verdict == _MARGINAL else 0.1
+    return bool(blur > max(100 * problem.rounding, share * abs(judged.softest.values[0])))
+
+
+def refined(task: Task, found: Iterate, roughness: Array | None = None) -> Iterate:
+    """On a finer layout. The multipliers are lost, and `iterate` or `settle` finds them again."""
+    layout = finer_layout(found.layout, roughness)
+    problem = task.problem(layout)
+    return Iterate(layout, problem, carried(*found, layout, problem))
+
+
+def settle(start: Iterate) -> Iterate:
+    """With the bays in balance, and θ at the spokes as it was."""
+    outcome = iterate(*start, Controls(descend=False, accuracy=1e-10, iterations=30, release=False))
+    return start._replace(vector=outcome.vector)
+
+
+def kicked(found: Iterate, distance: float, number: int = 0) -> Iterate:
+    """Moved along one of its lowest modes over all motions, towards larger θ if `distance` is positive."""
+    layout, mode = found.layout, softest_modes(Linearization(*found), number + 1)[1][:, number]
+    moving = mode * layout.reach
+    side = layout.theta(mode).sum() + 1e-3 * moving[np.argmax(abs(moving) > 0.7 * abs(moving).max())]
+    step = np.copysign(distance, distance * side) / step_length(layout, mode) * mode
+    return found._replace(vector=found.vector + step * layout.in_state)
+
+
+def with_sampling_error(task: Task, solution: Solution) -> Solution:
+    """If a user's mesh misses a feature of the model, its errors come from a layout that does not."""
+    found, judged = solution.found, solution.assessment
+    if sees(task, found.layout):
+        return solution
+    layout = first_layout(task)
+    problem = task.problem(layout)
+    try:
+        better = search(
+            task, Iterate(layout, problem, carried(*found, layout, problem)), controls_for(task, False)
+        )
+    except ConvergenceError:
+        return solution._replace(assessment=judged._replace(error=1.0, verdict=_MARGINAL))
+    gap = abs(layout.theta(better.found.vector) - found.layout.theta(found.vector)).max()
+    change = 2 * abs(better.assessment.softest.values[0] - judged.softest.values[0])
+    doubted = judged._replace(
+        error=max(judged.error, gap + better.assessment.error),
+        eigenvalue_error=max(judged.eigenvalue_error, change),
+        verdict=judged.verdict if judged.verdict == better.assessment.verdict else _MARGINAL,
+    )
+    return solution._replace(assessment=doubted)
+
+
+def state_of(
+    task: Task, solution: Solution, converged: Array = True, mesh: Mesh | None = None
+) -> SpokedEquilibrium:
+    (layout, problem, vector), judged = solution.found, solution.assessment
+    number, whole = (lambda value: value,) * 2 if is_traced(vector, judged) else (float, int)
+    return SpokedEquilibrium(
+        model=task.model,
+        loading=task.loading,
+        mesh=mesh or Mesh(int(np.diff(layout.spokes).max()), layout.degree),
+        nodes=problem.nodes,
+        energy=number(judged.energy),
+        potential=number(judged.potential),
+        morse_index=whole(judged.morse_index),
+        eigenvalue_error=number(judged.eigenvalue_error),
+        error=number(judged.error),
+        converged=converged,
+        _verdict=whole(judged.verdict),
+        _layout=layout,
+        _problem=problem,
+        _vector=vector,
+    )
