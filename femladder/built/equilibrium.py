@@ -241,7 +241,7 @@ class SpokedEquilibrium(ShownInNotebooks):
 
     def _single(self, what: str) -> "SpokedEquilibrium":
         if is_traced(self) or np.ndim(self.energy) or not self.converged:
-            raise InputError(f"{what} can be read only from one converged state, outside jit, vmap and grad.")
+            raise InputError(f"{what} needs one converged state, outside jit, vmap and grad.")
         return self
 
     def _arrays(self) -> tuple[Layout, Problem, Array]:
@@ -263,9 +263,7 @@ class SpokedEquilibrium(ShownInNotebooks):
         def compute() -> tuple[np.ndarray, np.ndarray]:
             values, modes = softness.theta_modes(self._linear(), max(count, 3))
             if len(values) < count:
-                raise InputError(
-                    f"this state has only {len(values)} eigenvalues, given what is held; ask for fewer."
-                )
+                raise InputError(f"this state has only {len(values)} eigenvalues; ask for fewer.")
             return read_only(values), self._layout.theta(modes)
 
         return self._single("eigenvalues")._kept("theta", compute, lambda found: len(found[0]) >= count)

@@ -18,8 +18,8 @@ from femladder.model.loading import Loading
 from femladder.model.profile import value_at
 from femladder.model.shape import Shape, relaxed_flanges
 from femladder.model.spoked import SpokedLadder
-from femladder.study.verbs import solve
 from femladder.study.shape import require_single
+from femladder.study.verbs import solve
 
 MODES = 6
 MAX_BRICKS = 200_000
