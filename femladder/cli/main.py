@@ -173,6 +173,8 @@ def verify(
     state: State = None,
     ladders: Annotated[int, Option(min=1, max=1_000_000, metavar="N", help="How many to draw.")] = 300,
     seed: Annotated[int, Option(min=0, metavar="N", help="The same seed draws the same ladders.")] = 0,
+    quick: Annotated[bool, Option("--quick", help="Check only where descents end, in fast batches.")] = False,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
     as_json: Json = False,
 ) -> None:
     """Check the solver against the theory on random ladders, or a design against CalculiX."""
@@ -193,7 +195,7 @@ def verify(
         _finish(verify_design(design, state, as_json))
     from femladder.cli.verify import verify
 
-    _finish(verify(ladders, seed, as_json))
+    _finish(verify(ladders, seed, quick, scheduler, as_json))
 
 
 @app.command()

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from femladder._arrays import is_traced
+from femladder._arrays import Array, is_traced
 from femladder._errors import InputError
 from femladder.solver.equilibrium import Equilibrium
 from femladder.theory.closed_form import closed_form_error
@@ -49,12 +49,17 @@ def cross_check(state: Equilibrium) -> CrossCheck:
     return check_against(form, state)
 
 
-def check_against(form: ReducedForm, state: Equilibrium) -> CrossCheck:
+def tolerance_for(error: Array) -> Array:
+    """How far θ may be from the theory's, if the solver gives this as its error."""
+    return _TRUST * error + _THEORY_ERROR
+
+
+def check_against(form: ReducedForm, state: Equilibrium, closed_forms: bool = True) -> CrossCheck:
     """`cross_check` with the reduced form at hand, which the states of a census share."""
-    tolerance = _TRUST * float(state.error) + _THEORY_ERROR
+    tolerance = tolerance_for(float(state.error))
     prediction = predict(form, state.theta, _margin_at_ends(state, tolerance))
     count = jacobi_index(form, state.theta, tolerance, float(state.eigenvalue_error))
-    distance = closed_form_error(form, state.theta, prediction.constant)
+    distance = closed_form_error(form, state.theta, prediction.constant) if closed_forms else None
 
     decided = state.stability != "marginal"
     conflicts = _imbalances(form, state, tolerance)

@@ -8,8 +8,8 @@ import xarray
 
 import femladder as fl
 from femladder.cli import map as map_command
-from femladder.study import verify
 from femladder.study.maps.grid import map_cases
+from femladder.study.verify import every_state
 
 PNG = b"\x89PNG"
 GRID = ("--vary", "warp=0.01:0.8:30", "--vary", "length=6:10:20", "--out", "map.nc")
@@ -159,7 +159,9 @@ def test_export_writes_the_chosen_state(femladder):
 def test_verify_counts_states_and_names_a_ladder_that_disagrees(femladder, monkeypatch):
     result = femladder("verify", "--ladders", "2", "--json").json
     assert result["passed"] and result["agree"] + result["open"] == result["states"] > 0
-    monkeypatch.setattr(verify, "check_against", lambda *_: fl.CrossCheck("stable", "planted", agrees=False))
+    monkeypatch.setattr(
+        every_state, "check_against", lambda *_: fl.CrossCheck("stable", "planted", agrees=False)
+    )
     status, out, _ = femladder("verify", "--ladders", "1")
     assert status == 1 and "Ladder(length=" in out and "planted" in out
 

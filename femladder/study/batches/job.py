@@ -18,7 +18,7 @@ Progress = Callable[[int, int], object]  # told how many items are done, and of 
 class Job:
     """`solve(inputs(span))` gives named arrays for the items in that span of `range(total)`.
 
-    `inputs` runs here, when its chunk is due. `solve` runs on a worker, so it has to pickle.
+    `inputs` runs here, in order, as chunks fall due. `solve` runs on a worker, so it has to pickle.
     """
 
     solve: Callable[[Any], Columns]

@@ -1,0 +1,1 @@
+"""The Hessian against the theory, on many random ladders."""
