@@ -221,8 +221,8 @@ class SpokedEquilibrium(ShownInNotebooks):
                 f"<SpokedEquilibrium: {'traced' if is_traced(self) else f'batch of {np.shape(self.energy)}'}>"
             )
         return (
-            f"<SpokedEquilibrium: {self.stability} {self.kind.replace('_', ' ')} on {len(self._layout.spokes)} "
-            f"spokes, energy {self.energy:.6g}, Morse index {self.morse_index}>"
+            f"<SpokedEquilibrium: {self.stability} {self.kind.replace('_', ' ')} on "
+            f"{len(self._layout.spokes)} spokes, energy {self.energy:.6g}, Morse index {self.morse_index}>"
         )
 
     def __getstate__(self) -> dict[str, Any]:
