@@ -141,6 +141,26 @@ def map_design(
 
 
 @app.command()
+def tolerance(
+    design: Design,
+    samples: Annotated[
+        int | None, Option(metavar="N", help="How many ladders to draw. Default: 4,096, or 256 with spokes.")
+    ] = None,
+    seed: Annotated[int, Option(min=0, metavar="N", help="The same seed draws the same ladders.")] = 0,
+    wanted: Annotated[
+        str | None, Option("--yield", metavar="SHARE", help="To try each tolerance against. Default: 99%.")
+    ] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    as_json: Json = False,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write report.html and the results.")] = None,
+) -> None:
+    """Find the share of ladders, made within the tolerances, that meet the goal."""
+    from femladder.cli.tolerance import tolerance
+
+    _finish(tolerance(design, samples, seed, wanted, scheduler, as_json, out))
+
+
+@app.command()
 def export(
     design: Design,
     out: Annotated[

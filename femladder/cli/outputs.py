@@ -4,7 +4,7 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Collection, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -81,6 +81,17 @@ class Outputs:
 
             style.save(draw(plot, style.new_axes()), self.plot)
             wrote(self.plot)
+
+
+def write_folder(folder: Path, texts: dict[str, str]) -> None:
+    """The files of --out, by name. None replaces an earlier one until all of them have been written."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"--out: cannot make {folder}: {error.strerror}. Choose another.") from error
+    with uninterrupted(), ExitStack() as staged:
+        for name, text in texts.items():
+            staged.enter_context(atomic_path(folder / name)).write_text(text, "utf-8", "replace")
 
 
 def wrote(path: Path) -> None:

@@ -1,8 +1,8 @@
 """A part's tolerances, and the parts that a workshop makes within them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from femladder._arrays import Array
 from femladder._errors import InputError, blaming
 from femladder.design.part.checks import check_part
 from femladder.design.part.records import SIDES, Part
-from femladder.design.part.values import AnyPart, value_of, with_values
+from femladder.design.part.values import value_of, with_values
 from femladder.design.reading.bands import Band
 from femladder.design.reading.quantities import Unit
 
@@ -47,10 +47,18 @@ class Tolerance(NamedTuple):
 
 
 class Draw(NamedTuple):
+    """One number that errs."""
+
     path: str
+    nominal: float
     band: Band
     tolerance: int  # its place in `Scatter.tolerances`
     column: int  # of the random numbers; matched flanges share one
+
+    def offset(self, deviate: Array) -> Array:
+        """From the nominal value to that place in a band that runs from −1 to 1."""
+        low, high, relative = self.band
+        return ((high + low) / 2 + (high - low) / 2 * deviate) * (abs(self.nominal) if relative else 1.0)
 
 
 @dataclass(frozen=True)
@@ -67,7 +75,8 @@ class Scatter:
         for index, tolerance in enumerate(self.tolerances):
             for path, band in tolerance.numbers(part):
                 number = path.partition(".")[2] if self.matched and path.startswith(SIDES) else f".{path}"
-                draws.append(Draw(path, band, index, columns.setdefault(number, len(columns))))
+                column = columns.setdefault(number, len(columns))
+                draws.append(Draw(path, value_of(part, path), band, index, column))
         return draws
 
     def deviates(self, uniform: np.ndarray) -> np.ndarray:
@@ -82,20 +91,14 @@ class Scatter:
         """Refuse bands that reach what no part could have, such as no thickness."""
         draws = self.draws(part)
         for draw in (draw for draw in draws if draw.path.endswith("radius")):
-            if _value(part, draw, -1) * _value(part, draw, 1) <= 0:
+            if (draw.nominal + draw.offset(-1)) * (draw.nominal + draw.offset(1)) <= 0:
                 raise InputError("flange.radius: its tolerance reaches zero. Narrow it, or give curvature.")
-        for signs in ((-1, -1), (1, 1), (-1, 1), (1, -1)) if draws else ():  # neighbours may cross
+        for ends in ((-1, -1), (1, 1), (-1, 1), (1, -1)) if draws else ():  # neighbours may cross
+            offsets = [draw.offset(ends[index % 2]) for index, draw in enumerate(draws)]
             with blaming("a tolerance is too wide, since at its limit"):
-                check_part(
-                    with_values(part, {d.path: _value(part, d, signs[i % 2]) for i, d in enumerate(draws)})
-                )
+                check_part(with_values(part, changes_of(draws, offsets)))
 
 
-def drawn_part(part: AnyPart, draws: list[Draw], deviates: Any) -> AnyPart:
-    """The part with each number at the place `deviates[column]` of its band. Those may be arrays."""
-    return with_values(part, {draw.path: _value(part, draw, deviates[draw.column]) for draw in draws})
-
-
-def _value(part: Part, draw: Draw, deviate: Array) -> Array:
-    nominal, (low, high, relative) = value_of(part, draw.path), draw.band
-    return nominal + ((high + low) / 2 + (high - low) / 2 * deviate) * (abs(nominal) if relative else 1.0)
+def changes_of(draws: Sequence[Draw], offsets: Iterable[Array]) -> dict[str, Array]:
+    """The part's numbers, each that far from its nominal value."""
+    return {draw.path: draw.nominal + offset for draw, offset in zip(draws, offsets, strict=True)}

@@ -5,15 +5,16 @@ import pytest
 
 import femladder as fl
 from femladder.design.goal import Choices, Range, Requirement
-from femladder.design.part.values import value_of
-from femladder.design.scatter import drawn_part
+from femladder.design.part.values import value_of, with_values
+from femladder.design.scatter import changes_of
 from tests.design.designs import edited, graded
 
 
 def limits(design, path):
     """The number at that path, at the lower and the upper limit of every tolerance."""
     draws = design.scatter.draws(design.part)
-    return [value_of(drawn_part(design.part, draws, [end] * len(draws)), path) for end in (-1, 1)]
+    changes = [changes_of(draws, [draw.offset(end) for draw in draws]) for end in (-1, 1)]
+    return [value_of(with_values(design.part, change), path) for change in changes]
 
 
 @pytest.mark.parametrize(

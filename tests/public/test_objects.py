@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 import femladder as fl
+from femladder.design.examples import example_text
+from femladder.design.reader import parse_design
 from tests.public.readings import readings
 
 LADDER = fl.Ladder(10, 0.05, 0.01, warp=0.3)
@@ -47,6 +49,9 @@ OBJECTS = {
     "Design, dimensionless": lambda: fl.read_design("bristol"),
     "a parameter": lambda: fl.read_design("prototype").parameter("warp"),
     "a parameter of several fields": lambda: fl.read_design("prototype").parameter("width"),
+    "ToleranceStudy": lambda: fl.tolerance(
+        parse_design(example_text("extensible").replace("0.3", '"0.3 ± 0.01"')), 2
+    ),
     "InputError": lambda: fl.InputError("message"),
     "ConvergenceError": lambda: fl.ConvergenceError("message"),
 }

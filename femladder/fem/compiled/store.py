@@ -29,11 +29,14 @@ def keep_compiled_code(directory: str | os.PathLike[str] | None = None) -> None:
     that have gone unused for longest are deleted. JAX's own persistent cache is no substitute: it would
     still trace and lower each kernel, which takes seconds.
     """
+    global _directory
+    _directory = Path(directory or cache_folder())
+
+
+def cache_folder() -> Path:
     from platformdirs import user_cache_dir
 
-    global _directory
-    default = os.environ.get("FEMLADDER_CACHE_DIR") or user_cache_dir("femladder", False)
-    _directory = Path(directory or default)
+    return Path(os.environ.get("FEMLADDER_CACHE_DIR") or user_cache_dir("femladder", False))
 
 
 def place_for(signature: tuple) -> Path | None:

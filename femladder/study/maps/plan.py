@@ -3,7 +3,7 @@
 import dataclasses
 import hashlib
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache, partial
 
 import jax
@@ -52,13 +52,14 @@ class Plan:
     blind: bool  # whether these elements miss a jump or a notch, so that every descent has to be refined
     wraps: bool
     fingerprint: str
+    starts: int | None = None  # take only so many of them
 
     @staticmethod
-    def of(case_at: CaseAt, axes: dict[str, np.ndarray]) -> "Plan":
-        """Checks the designs at the corners of the grid, so that a bad range is refused before any work."""
+    def of(case_at: CaseAt, axes: dict[str, np.ndarray], extremes: Iterable | None = None) -> "Plan":
+        """Checks the designs at the `extremes`, or the grid's corners, to refuse a bad range at once."""
         names = tuple(axes)
-        extremes = itertools.product(*((float(axis.min()), float(axis.max())) for axis in axes.values()))
-        tasks = [Task.of(*case_at(corner)) for corner in extremes]
+        corners = itertools.product(*((float(axis.min()), float(axis.max())) for axis in axes.values()))
+        tasks = [Task.of(*case_at(corner)) for corner in extremes or corners]
         for task in tasks:
             task.require_slack()
         # The warp is left out: where it alone shapes θ, the state is plainly past contact on any mesh.
@@ -133,7 +134,7 @@ def descent_controls(task: Task) -> Controls:
 def _pose(plan: Plan, values: Sequence[Array]) -> Posed:
     task = plan.task(values)
     nodes = task.nodes(plan.elements)
-    starts = [task.start(start, nodes, _DEGREE) for start in starts_of(task)]
+    starts = [task.start(start, nodes, _DEGREE) for start in starts_of(task)[: plan.starts]]
     field = namespace(starts).stack([start.field for start in starts])
     controls = descent_controls(task)._replace(accuracy=1e-9, iterations=_ITERATIONS)
     return task.problem(nodes, _DEGREE), starts[0]._replace(field=field), controls

@@ -1,0 +1,96 @@
+"""The figures of a design that a goal may bound: barriers, lengths, stiffnesses and so on, in SI units."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple, TypeAlias
+
+from femladder._errors import ConvergenceError
+from femladder.analysis.states import in_listed_order
+from femladder.design.goal import MEASURES, STATES, Requirement
+from femladder.design.reader import Design
+from femladder.model.loading import CONJUGATES
+from femladder.solver.api import solve
+from femladder.study.barriers import barriers
+from femladder.study.census.equilibria import equilibria
+from femladder.study.continuation.family import controlled
+from femladder.study.shape import shape
+
+Figure: TypeAlias = tuple[str, str | None]  # one of the MEASURES, and the kind of state that it is of
+
+
+class Well(NamedTuple):
+    """A stable state, and the saddles over which it can be left."""
+
+    state: Any
+    saddles: tuple[Any, ...] = ()
+
+
+def wells_of(design: Design) -> dict[str, Well]:
+    """By a census: the lowest stable state of each kind that is free of contact."""
+    census = equilibria(design.model, loading=design.loading)
+    ways, wells = barriers(census), {}
+    for state in reversed(in_listed_order(census)):
+        if state.stable and not state.contact:
+            saddles = dict.fromkeys(way.saddle for way in ways if way.start is state)
+            wells[state.kind] = Well(state, tuple(saddles))
+    return {kind: wells[kind] for kind in (*STATES, *wells) if kind in wells}
+
+
+def figures_of(measure: str, state: str | None, kinds: Iterable[str]) -> list[Figure]:
+    """The figures that a measure stands for, when it is asked of that state or, with None, of all `kinds`."""
+    if not MEASURES[measure].of_state:
+        return [(measure, None)]
+    return [(measure, kind) for kind in ([state] if state else kinds)]
+
+
+def measure(design: Design, wells: Mapping[str, Well], figure: Figure) -> float:
+    """In SI units, or the model's if the design has none. NaN if it cannot be found."""
+    name, kind = figure
+    if name == "mass":
+        return math.nan if design.mass is None else float(design.mass)
+    try:
+        value = _IN_MODEL_UNITS[name](design, wells[kind]) if kind in wells else None
+    except ConvergenceError:
+        value = None
+    dimension = MEASURES[name].dimension
+    size = design.units.si(dimension) if design.units and dimension not in ("share", "factor") else 1.0
+    return math.nan if value is None else float(value * size)
+
+
+def is_missed(requirement: Requirement, value: Any) -> Any:
+    """A figure that could not be found is neither met nor missed."""
+    return (value < requirement.low) | (value > requirement.high)
+
+
+def _barrier(design: Design, well: Well) -> float | None:
+    return min((_potential(saddle) - _potential(well.state) for saddle in well.saddles), default=None)
+
+
+def _potential(state: Any) -> float:
+    loads = [(getattr(state.loading, load, 0.0), held) for held, load in CONJUGATES.items()]
+    return state.energy - sum(load * getattr(state, held) for load, held in loads if load)
+
+
+def _stiffness(state: Any, displacement: str) -> float | None:
+    """By a small load either way. An ideal ladder whose axis curves has none."""
+    if state.extension is None:
+        return None
+    load = CONJUGATES[displacement]
+    loading, step = controlled(state, state.loading, load), 1e-3 * abs(state.spectrum(1)[0])
+    less, more = (
+        solve(state.model, state, loading=replace(loading, **{load: getattr(loading, load) + change}))
+        for change in (-step, step)
+    )
+    moved = getattr(more, displacement) - getattr(less, displacement)
+    return 2 * step / moved if abs(moved) > 1e-13 * state.model.length else math.inf
+
+
+_IN_MODEL_UNITS: dict[str, Callable[[Design, Well], float | None]] = {
+    "barrier": _barrier,
+    "length": lambda design, well: well.state.extension or shape(well.state, 2).span,
+    "twist": lambda design, well: well.state.twist,
+    "stiffness": lambda design, well: _stiffness(well.state, "extension"),
+    "torsional_stiffness": lambda design, well: _stiffness(well.state, "twist"),
+    "peak_strain": lambda design, well: design.peak_strain(well.state),
+}

@@ -1,0 +1,93 @@
+"""Which tolerances matter, and how far each alone may be opened or must be closed."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from femladder.analysis.tolerance.runner import Runner
+from femladder.analysis.tolerance.tracking import PASSED
+from femladder.design.scatter import Tolerance
+
+WIDEST = 10.0  # the factor past which no tolerance is tried
+PASSES = 3  # about how often each chosen sample is solved again for each tolerance
+_PRECISION = 0.02
+_NARROWEST = 0.01
+
+
+class Allowance(NamedTuple):
+    """What one tolerance does to the yield while the others stay as they are.
+
+    `factor` times the tolerance gives the wanted yield. It is 0 if even an exact number would not, and
+    infinite if ten times the tolerance would still do.
+    """
+
+    tolerance: Tolerance
+    yield_if_exact: float
+    factor: float
+
+
+def allowances_of(
+    runner: Runner, offsets: np.ndarray, outcomes: np.ndarray, wanted: float, count: int
+) -> tuple[Allowance, ...]:
+    """From `count` of the samples; the one that matters most comes first."""
+    workshop, passed = runner.judge.workshop, outcomes == PASSED
+    chosen, weights = _stratified(passed, count)
+    found = []
+    for index, tolerance in enumerate(workshop.design.scatter.tolerances):
+        own, done = np.array([draw.tolerance == index for draw in workshop.draws]), runner.done
+        if own.any():
+            trial = _Trial(runner, offsets[chosen], own, weights, passed[chosen])
+            found.append(Allowance(tolerance, *trial.allowance(wanted)))
+        runner.reach(done + PASSES * count)
+    if passed.mean() < wanted:
+        return tuple(sorted(found, key=lambda each: (-each.yield_if_exact, -each.factor)))
+    return tuple(sorted(found, key=lambda each: (each.factor, -each.yield_if_exact)))
+
+
+def _stratified(passed: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The first samples of each outcome, weighted so that they give the yield of all exactly."""
+    rarer, commoner = sorted((np.flatnonzero(passed), np.flatnonzero(~passed)), key=len)
+    few = min(len(rarer), max(count // 2, 1))
+    groups = [(group, size) for group, size in ((rarer, few), (commoner, max(count - few, 1))) if size]
+    weights = [np.full(len(group[:size]), len(group) / len(group[:size])) for group, size in groups]
+    return np.concatenate([group[:size] for group, size in groups]), np.concatenate(weights) / len(passed)
+
+
+class _Trial(NamedTuple):
+    """The same samples, with the errors of one tolerance multiplied by a factor."""
+
+    runner: Runner
+    offsets: np.ndarray
+    own: np.ndarray  # which offsets are that tolerance's
+    weights: np.ndarray
+    passed: np.ndarray  # with the factor 1
+
+    def allowance(self, wanted: float) -> tuple[float, float]:
+        is_perfect = self.passed.all()
+        exact = self.passed if is_perfect else self._passing(0.0, np.ones_like(self.passed))
+        low, high = (0.0, exact), (1.0, self.passed)
+        for factor in (3.0, WIDEST, math.inf):
+            if self._yield(high[1]) < wanted:
+                break
+            if factor == math.inf:
+                return self._yield(exact), factor
+            low, high = high, (factor, self._passing(factor, np.ones_like(self.passed)))
+        if self._yield(low[1]) < wanted:
+            return self._yield(exact), 0.0
+        while high[0] - low[0] > _PRECISION * high[0] and high[0] > _NARROWEST:
+            # A sample that does alike at both ends is taken to do so between them.
+            middle, differs = (low[0] + high[0]) / 2, low[1] != high[1]
+            passing = np.where(differs, self._passing(middle, differs), low[1])
+            low, high = (
+                ((middle, passing), high) if self._yield(passing) >= wanted else (low, (middle, passing))
+            )
+        return self._yield(exact), low[0]
+
+    def _passing(self, factor: float, which: np.ndarray) -> np.ndarray:
+        passing = np.zeros_like(which)
+        passing[which] = self.runner.outcomes(self.offsets[which] * np.where(self.own, factor, 1.0)) == PASSED
+        return passing
+
+    def _yield(self, passing: np.ndarray) -> float:
+        return 1 - float(self.weights @ ~passing)
