@@ -3,9 +3,9 @@
 from ._errors import ConvergenceError as ConvergenceError
 from ._errors import InputError as InputError
 from ._version import __version__ as __version__
-from .built.equilibrium import SpokedEquilibrium as SpokedEquilibrium
 from .analysis.tolerance.results import ToleranceStudy as ToleranceStudy
 from .analysis.tolerance.study import tolerance as tolerance
+from .built.equilibrium import SpokedEquilibrium as SpokedEquilibrium
 from .design.reader import Design as Design
 from .design.reader import read_design as read_design
 from .fem.compiled import keep_compiled_code as keep_compiled_code

@@ -10,11 +10,11 @@ from femladder.analysis.states import in_listed_order
 from femladder.design.goal import MEASURES, STATES, Requirement
 from femladder.design.reader import Design
 from femladder.model.loading import CONJUGATES
-from femladder.solver.api import solve
 from femladder.study.barriers import barriers
 from femladder.study.census.equilibria import equilibria
 from femladder.study.continuation.family import controlled
 from femladder.study.shape import shape
+from femladder.study.verbs import solve
 
 Figure: TypeAlias = tuple[str, str | None]  # one of the MEASURES, and the kind of state that it is of
 

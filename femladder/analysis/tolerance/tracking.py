@@ -10,7 +10,7 @@ import numpy as np
 from femladder._errors import ConvergenceError
 from femladder.analysis.measures import Well, wells_of
 from femladder.analysis.tolerance.workshop import Workshop
-from femladder.solver.api import minimize, solve
+from femladder.study.verbs import minimize, solve
 
 PASSED, FAILED, UNDECIDED = 1, 0, -1
 _SLIGHT = 0.3  # radians

@@ -68,6 +68,7 @@ class FlangeNumbers:
     crosswise: Array = None
     poisson: Array = None
     skew: Array = None
+    thickness: Array = None
     flange_mass: Array = None
 
 

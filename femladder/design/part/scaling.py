@@ -114,6 +114,7 @@ def _flange(part: PhysicalPart, strip: Strip, sign: int, units: Units, grading: 
     return replace(
         numbers,
         width=field(width / spoke),
+        thickness=field(strip.thickness / spoke),
         crosswise=field(width * plate.d22 / reference),
         poisson=field(plate.d12 / plate.d22),
         skew=field(sign * 2 * plate.d26 / plate.d22),

@@ -7,7 +7,7 @@ from femladder.design.reading.entries import Entries, read_entries
 from femladder.design.reading.keys import DIMENSIONLESS_KEYS
 from femladder.design.reading.tables import FLANGE_TABLES, PLY_TABLES, Tables, check_keys
 
-_PHYSICAL_KEYS = {"thickness", "radius", "layup", "d11", "youngs_modulus", "density"}
+_PHYSICAL_KEYS = {"radius", "layup", "d11", "youngs_modulus", "density"}
 # The field of each flange that a key of [ladder] sets.
 _SETS = {
     "bending_ratio": "flatwise",
@@ -31,12 +31,10 @@ def read_dimensionless(tables: Tables) -> Drawing:
 
 
 def _check_is_dimensionless(tables: Tables) -> None:
+    has_ribbons = "spokes" in tables or any("crosswise" in tables.get(name, {}) for name in FLANGE_TABLES)
+    physical = _PHYSICAL_KEYS if has_ribbons else {*_PHYSICAL_KEYS, "width", "thickness"}
     for table in (name for name in tables if name in (*FLANGE_TABLES, *PLY_TABLES)):
-        physical = [key for key in tables[table] if table in PLY_TABLES or key in _PHYSICAL_KEYS]
-        is_ribbon = any("crosswise" in tables.get(name, {}) for name in FLANGE_TABLES)
-        for key in physical + ["width"] * (
-            "width" in tables[table] and not is_ribbon and "spokes" not in tables
-        ):
+        for key in (key for key in tables[table] if table in PLY_TABLES or key in physical):
             check_keys({"ladder": tables["ladder"]}, DIMENSIONLESS_KEYS)  # it may only be misspelt
             raise InputError(
                 f"ladder.spoke_length is missing, and {table}.{key} belongs to a design with units. "
@@ -53,7 +51,9 @@ def _check_described_once(ladder: Entries, flanges: list[Entries]) -> None:
             raise InputError(f"ladder.{key} and the flanges' {name} describe the same thing. Keep one.")
         if key not in ladder and name in ("flatwise", "torsion") and not own:
             raise InputError(f"ladder.{key} is missing. Give it, or give each flange its {name}.")
-    if any(key in flange for flange in flanges for key in ("width", "crosswise", "poisson", "skew")):
+    if any(
+        key in flange for flange in flanges for key in ("width", "crosswise", "poisson", "skew", "thickness")
+    ):
         for key in ("width", "crosswise"):
             if not all(key in flange for flange in flanges):
                 raise InputError(
