@@ -16,7 +16,7 @@ from femladder._errors import InputError
 from femladder._files import atomic_path
 from femladder._version import __version__
 
-FORMAT = 1
+FORMAT = 2  # the newest
 _SIGNATURE = "femladder result"
 _DOCUMENT, _NUMBERS = "result.json", "numbers.f64"
 MAX_BYTES = {_DOCUMENT: 100_000_000, _NUMBERS: 2_000_000_000}
@@ -28,7 +28,7 @@ def damaged(cause: object) -> InputError:
     return InputError(f"the file is damaged ({cause}). Restore a copy, or compute the result again.")
 
 
-def write_archive(document: dict[str, Any], path: str | os.PathLike[str]) -> None:
+def write_archive(document: dict[str, Any], version: int, path: str | os.PathLike[str]) -> None:
     """Write a tree of JSON's types and NumPy arrays."""
     numbers = bytearray()
 
@@ -43,7 +43,7 @@ def write_archive(document: dict[str, Any], path: str | os.PathLike[str]) -> Non
             return {"start": start, "shape": list(item.shape)}
         return str(item) if isinstance(item, float) and not math.isfinite(item) else item
 
-    header = {"signature": _SIGNATURE, "format": FORMAT, "written_by": __version__}
+    header = {"signature": _SIGNATURE, "format": version, "written_by": __version__}
     text = json.dumps(header | plain(document), separators=(",", ":"))
     members = {_DOCUMENT: text.encode(), _NUMBERS: bytes(numbers)}
     if any(len(data) > MAX_BYTES[name] for name, data in members.items()):
@@ -118,6 +118,9 @@ class Record:
         if not isinstance(entries, dict):
             raise damaged("an entry is not an object")
         self._entries, self._numbers = entries, numbers
+
+    def has(self, key: str) -> bool:
+        return key in self._entries
 
     def holds(self, key: str, kind: type) -> bool:
         return key in self._entries and type(self._entries[key]) is kind

@@ -6,14 +6,15 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from femladder._errors import InputError, blaming
+from femladder.built.equilibrium import State
+from femladder.model.spoked import SpokedLadder
 from femladder.saved.archive import Record, damaged, read_archive, write_archive
-from femladder.saved.models import loading_entry, model_entry, read_loading, read_model
+from femladder.saved.models import case_entries, read_case
 from femladder.saved.states import read_state, state_entry
-from femladder.solver.equilibrium import Equilibrium
 from femladder.study.census.equilibria import Census
 from femladder.study.continuation.branch import ENDINGS, EVENT_KINDS, Branch, Event
 
-Result: TypeAlias = Equilibrium | Census | Branch
+Result: TypeAlias = State | Census | Branch
 
 
 def save(result: Result, path: str | os.PathLike[str]) -> None:
@@ -21,11 +22,13 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
 
     A Python function in the model is not stored; everything that was computed with it is.
     """
-    if not isinstance(result, Equilibrium | Census | Branch):
+    if not isinstance(result, Result):
         raise InputError(
             f"save(result, path) takes a state, a census or a branch, not {type(result).__name__}."
         )
-    write_archive(_document(result), _checked(path))
+    # The oldest format that can hold it, so that as many releases as possible can read it.
+    model = (result.states[0] if isinstance(result, Branch) else result).model
+    write_archive(_document(result), 2 if isinstance(model, SpokedLadder) else 1, _checked(path))
 
 
 def load(path: str | os.PathLike[str]) -> Any:
@@ -42,14 +45,13 @@ def _checked(path: Any) -> str:
 
 
 def _document(result: Result) -> dict[str, Any]:
-    if isinstance(result, Equilibrium):
+    if isinstance(result, State):
         return {"type": "state", "state": state_entry(result)}
     states = [state_entry(state) for state in result.states]
     if isinstance(result, Census):
         return {
             "type": "census",
-            "model": model_entry(result.model),
-            "loading": loading_entry(result.loading),
+            **case_entries(result.model, result.loading),
             "complete": bool(result.complete),
             "reason": result.reason,
             "states": states,
@@ -69,8 +71,7 @@ def _document(result: Result) -> dict[str, Any]:
 
 def _read_census(document: Record) -> Census:
     return Census(
-        model=read_model(document.record("model")),
-        loading=read_loading(document),
+        *read_case(document),
         states=tuple(map(read_state, document.records("states"))),
         complete=document.get("complete", bool),
         reason=document.get("reason", str),

@@ -1,103 +1,39 @@
-"""A state in a saved result: its fields and its second variation, under the format's own names."""
+"""A state in a saved result: what the ideal and the built ladder's have in common."""
 
 from typing import Any
 
 import numpy as np
 
-from femladder._arrays import is_traced
+from femladder._arrays import is_traced, read_only
 from femladder._errors import InputError
-from femladder.fem.assembly import Vector
-from femladder.fem.mesh import MAX_DEGREE, Mesh
-from femladder.fem.problem import Unknowns
-from femladder.model.ladder import Model
-from femladder.model.loading import CONJUGATES, Loading
+from femladder.built.equilibrium import SpokedEquilibrium, State
+from femladder.model.spoked import SpokedLadder
 from femladder.saved.archive import Record, damaged
-from femladder.saved.models import loading_entry, model_entry, read_loading, read_model
-from femladder.solver.equilibrium import Equilibrium
-from femladder.solver.modes import SecondVariation
-
-_NUMBERS = ("energy", "error", "eigenvalue_error")
-_MAX_POINTS = 2 * MAX_DEGREE
+from femladder.saved.built_states import built_entries, read_built_state
+from femladder.saved.ideal_states import ideal_entries, read_ideal_state
+from femladder.saved.models import case_entries, read_case
 
 
-def _local_names(model: Model) -> list[str]:
-    birod = model.as_birod()
-    stretches = {"stretch_minus": birod.minus.stretch, "stretch_plus": birod.plus.stretch}
-    return ["bending", *(name for name, stiffness in stretches.items() if stiffness is not None)]
-
-
-def _reactions(loading: Loading | None) -> list[str]:
-    """The loads that are unknowns, because their extension or twist is held."""
-    return [load for held, load in CONJUGATES.items() if getattr(loading, held, None) is not None]
-
-
-def _hessian_names(loading: Loading | None) -> list[list[str]]:
-    variables = ["theta", "rise", *_reactions(loading)]
-    return [[f"{row}_{column}" for column in variables[: i + 1]] for i, row in enumerate(variables)]
-
-
-def state_entry(state: Equilibrium) -> dict[str, Any]:
+def state_entry(state: State) -> dict[str, Any]:
     if is_traced(state) or np.ndim(state.energy):
         raise InputError(
             "a batch or a traced state cannot be saved. Outside jit and vmap, take one state from a batch "
             "with jax.tree.map(lambda leaf: leaf[i], states)."
         )
-    unknowns, variation, reactions = state._unknowns, state._second_variation, _reactions(state.loading)
     return {
-        "model": model_entry(state.model),
-        "loading": loading_entry(state.loading),
-        "identical_flanges": bool(state._symmetric),
+        **case_entries(state.model, state.loading),
         "converged": bool(state.converged),
         "morse_index": int(state.morse_index),
-        **{name: float(getattr(state, name)) for name in _NUMBERS},
         "nodes": np.asarray(state.nodes),
-        "theta": np.asarray(unknowns.field),
-        **dict(zip(_local_names(state.model), np.asarray(unknowns.local), strict=True)),
-        "reactions": dict(zip(reactions, map(float, unknowns.multipliers), strict=True)),
-        "lowest_eigenvalue": float(variation.lowest),
-        "lowest_mode": np.asarray(variation.lowest_mode.field),
-        "mode_reactions": dict(zip(reactions, map(float, variation.lowest_mode.multipliers), strict=True)),
-        "eigenvalue_rounding": float(variation.rounding),
-        "second_variation": {
-            name: np.asarray(values)
-            for names, row in zip(_hessian_names(state.loading), variation.hessian, strict=True)
-            for name, values in zip(names, row, strict=True)
-        },
+        **(built_entries(state) if isinstance(state, SpokedEquilibrium) else ideal_entries(state)),
     }
 
 
-def read_state(entry: Record) -> Equilibrium:
-    model, loading = read_model(entry.record("model")), read_loading(entry)
-    nodes = entry.array("nodes", None)
-    theta = entry.array("theta", None, len(nodes) - 1)
-    bending = entry.array("bending", None, len(nodes) - 1)
-    spans = (
-        nodes[0] == 0 and abs(nodes[-1] - model.length) <= 1e-9 * model.length and (np.diff(nodes) > 0).all()
-    )
-    if not spans or not len(theta) <= len(bending) <= _MAX_POINTS:
+def read_state(entry: Record) -> State:
+    model, loading = read_case(entry)
+    nodes = read_only(entry.array("nodes", None))
+    if not (nodes[0] == 0 and abs(nodes[-1] / model.length - 1) <= 1e-9 and (np.diff(nodes) > 0).all()):
         raise damaged("a state's mesh does not fit its model")
-    stretches = [entry.array(name, *bending.shape) for name in _local_names(model)[1:]]
-
-    def loads(key: str) -> np.ndarray:
-        return np.array([entry.record(key).number(name) for name in _reactions(loading)], dtype=float)
-
-    hessian = entry.record("second_variation")
-    return Equilibrium(
-        model=model,
-        loading=loading,
-        mesh=Mesh(len(nodes) - 1, len(theta) - 1),
-        nodes=nodes,
-        morse_index=entry.get("morse_index", int),
-        converged=entry.get("converged", bool),
-        **{name: entry.number(name) for name in _NUMBERS},
-        _unknowns=Unknowns(theta, loads("reactions"), np.stack([bending, *stretches])),
-        _second_variation=SecondVariation(
-            lowest=entry.number("lowest_eigenvalue"),
-            lowest_mode=Vector(entry.array("lowest_mode", *theta.shape), loads("mode_reactions")),
-            hessian=[
-                [hessian.array(name, *bending.shape) for name in row] for row in _hessian_names(loading)
-            ],
-            rounding=np.asarray(entry.number("eigenvalue_rounding")),
-        ),
-        _symmetric=entry.get("identical_flanges", bool),
-    )
+    common = {"morse_index": entry.get("morse_index", int), "converged": entry.get("converged", bool)}
+    read: Any = read_built_state if isinstance(model, SpokedLadder) else read_ideal_state
+    return read(entry, model, loading, nodes, **common)

@@ -28,6 +28,7 @@ def readings(item, name="", skip=()):
                     value = value(*_ARGUMENTS[attribute])
             except ValueError as refusal:  # it does not apply to this object
                 value = str(refusal)
-            yield from readings(value, f"{name}.{attribute}", skip)
+            if value is not item:
+                yield from readings(value, f"{name}.{attribute}", skip)
     elif not callable(item):
         yield name, item

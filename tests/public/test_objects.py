@@ -37,6 +37,11 @@ OBJECTS = {
     "Loading": lambda: fl.Loading(twist=1, support="cantilever", gravity=(0, -1, 0)),
     "Mesh": lambda: fl.Mesh(4, 3),
     "Equilibrium": helix,
+    "SpokedEquilibrium": lambda: fl.minimize(
+        fl.SpokedLadder(fl.Ladder(1, 0.004, 0.0005), 3, fl.Ribbon(0.15, 3e-4)),
+        "left_helix",
+        loading=fl.Loading(support="cantilever"),
+    ),
     "Census": lambda: fl.equilibria(fl.read_design("bristol").model),
     "Transition": lambda: fl.barriers(fl.equilibria(fl.read_design("bristol").model))[0],
     "CrossCheck": lambda: fl.cross_check(fl.minimize(LADDER, "perversion")),

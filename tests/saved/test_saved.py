@@ -164,7 +164,7 @@ def rewrite(sample, path, change, compression=zipfile.ZIP_STORED):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda document: document.update(format=2), "format 2, from a newer femladder"),
+        (lambda document: document.update(format=3), "format 3, from a newer femladder"),
         (lambda document: document.pop("signature"), "not a result saved by femladder"),
         (lambda document: document["state"].pop("energy"), "damaged .energy is missing"),
         (lambda document: document["state"]["theta"].update(shape=[10**12, 16]), "lies outside"),
