@@ -251,7 +251,7 @@ class SpokedEquilibrium(ShownInNotebooks):
         return self._layout, Problem(*map(np.asarray, self._problem)), np.asarray(self._vector)
 
     def _linear(self) -> Linearization:
-        return Linearization(*self._arrays())
+        return Linearization(*self._arrays(), posed=True)
 
     def _flanges(self) -> Flanges:
         return self._single("a shape")._kept("flanges", lambda: Flanges(*self._arrays()))

@@ -24,10 +24,12 @@ class Assessment(NamedTuple):
     softest: Softest  # the eigenvalues nearest zero, over all motions
     error: Array  # in θ, with rounding
     mesh_error: Array  # the part that refinement lowers
-    drift: Array  # and how far rounding can move the state
+    remainder: Array  # Newton's next step, beyond rounding
+    drift: Array  # how far rounding can move the state
     eigenvalue_error: Array
     eigenvalue_mesh_error: Array
     roughness: Array  # how much each segment wants refining
+    enriched: Array  # the state after that step, at the higher degree
 
 
 def assess(
@@ -37,9 +39,10 @@ def assess(
     xp, rich = namespace(problem, vector), layout.with_degree(layout.degree + ENRICHMENT)
     linear, weights = Linearization(layout, problem, vector), metric(layout, problem)
     solver = linear.factor()
-    for _ in range(4 if probes is None else 1):
-        probes = first_probes(weights) if probes is None else probes
-        probes = soften(probes, solver.solve(weights[:, None] * probes), weights).modes
+    if probes is None:
+        probes = first_probes(weights)
+        for _ in range(4):
+            probes = soften(probes, solver.solve(weights[:, None] * probes), weights).modes
     responses = solver.solve(xp.column_stack([linear.residual, weights[:, None] * probes]))
     softest = soften(probes, responses[:, 1:], weights)
     own_step, drift = without_noise(
@@ -48,8 +51,8 @@ def assess(
 
     # The same probes in both spaces, so that the eigenvalues differ by the mesh alone.
     start, rich_probes, rich_weights = (
-        layout.raised(vector, rich),
-        layout.raised(probes, rich),
+        layout.at_degree(vector, rich.degree),
+        layout.at_degree(probes, rich.degree),
         metric(rich, richer),
     )
 
@@ -88,8 +91,10 @@ def assess(
             unsure[0] & (error > 1e-6), xp.maximum(error, 1.0), xp.minimum(error, mesh_error + 1.0)
         ),
         mesh_error=mesh_error,
+        remainder=abs(own_step * layout.reach).max(),
         drift=drift,
         eigenvalue_error=doubts[0],
         eigenvalue_mesh_error=xp.where(index == rich_index, from_mesh[0], np.inf),
         roughness=abs(rich.split(step).inner[..., 3 * (layout.degree - 1) :]).max(axis=(1, 2)),
+        enriched=start + step,
     )

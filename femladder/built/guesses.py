@@ -36,8 +36,10 @@ def from_angles(layout: Layout, problem: Problem, at_spokes: Array) -> Array:
 
 
 def carried(old: Layout, old_problem: Problem, vector: Array, layout: Layout, problem: Problem) -> Array:
-    """The same shape on another layout with as many spokes. Its multipliers must then be found again."""
-    if (old.places, old.degree) != (layout.places, layout.degree):
+    """The same shape on another layout with as many spokes. New nodes lose the multipliers."""
+    if old.places == layout.places:
+        vector = old.at_degree(vector, layout.degree)
+    else:
         vector = _refitted(Flanges(old, old_problem, vector), vector, layout)
     unknowns, keep = layout.split(vector), layout.free.copy()
     keep[THETA] = 1

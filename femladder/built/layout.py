@@ -11,7 +11,7 @@ import numpy as np
 
 from femladder._arrays import Array, namespace
 from femladder.built.algebra.chain import BORDER, LINK, NODE, POSE, Parts
-from femladder.built.element.basis import element
+from femladder.built.element.basis import resampling
 
 THETA = POSE  # its column in `Unknowns.node`
 EXTENSION, TWIST = 2, 4  # their entries in `Unknowns.border`
@@ -131,9 +131,9 @@ class Layout:
     def with_degree(self, degree: int) -> "Layout":
         return replace(self, degree=degree)
 
-    def raised(self, vector: Array, richer: "Layout") -> Array:
-        """A vector, or columns of them, on a layout with the same nodes and a higher degree."""
+    def at_degree(self, vector: Array, degree: int) -> Array:
+        """A vector, or columns of them, on the same nodes at another degree."""
         unknowns, columns = self.split(vector.reshape(self.size, -1)), vector.shape[1:]
-        inner = np.eye(3 * (richer.degree - 1), 3 * (self.degree - 1)) @ unknowns.inner
-        edgewise = element(self.degree).interpolation(element(richer.degree).points[1:-1]) @ unknowns.edgewise
+        inner = np.eye(3 * (degree - 1), 3 * (self.degree - 1)) @ unknowns.inner
+        edgewise = resampling(self.degree, degree)[1:-1] @ unknowns.edgewise
         return unknowns._replace(inner=inner, edgewise=edgewise).flat().reshape(-1, *columns)

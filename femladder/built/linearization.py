@@ -17,6 +17,8 @@ from femladder.built.task import Problem
 # A segment's variables, and the five multipliers of each of its rods, among those of its stage.
 TO_STAGE = np.eye(STAGE)[np.r_[:NODE, HANDED : HANDED + POSE, HANDED + LINK : STAGE]]
 _MULTIPLIERS = np.eye(STAGE)[HANDED + POSE : HANDED + LINK].reshape(2, 5, STAGE)
+# A rod's outer unknowns: those that its segment gives it, and its own multipliers.
+_GIVEN, _OWN = np.eye(OUTER, 6) @ np.eye(6, OUTER + 1), np.eye(OUTER, 5, -6) @ _MULTIPLIERS
 
 
 def spine_of(unknowns: Unknowns) -> tuple[Array, Array]:
@@ -29,18 +31,19 @@ def spine_of(unknowns: Unknowns) -> tuple[Array, Array]:
 class Linearization:
     """`residual` is minus the gradient, so that solving for it gives Newton's step."""
 
-    def __init__(self, layout: Layout, problem: Problem, vector: Array) -> None:
+    def __init__(self, layout: Layout, problem: Problem, vector: Array, posed: bool = False) -> None:
+        """Where a floating ladder's nodes are does not matter, and is left out unless it is to be `posed`."""
         self.layout, self.problem, self.unknowns = layout, problem, layout.split(vector)
         xp, here, count = namespace(problem, vector), self.unknowns, layout.segments
         self._vector, joints = vector, here.joints
         if layout.held[2]:
-            joints = joints + (problem.root_angle - joints[0, 0]) * np.eye(count + 1, 1) * np.eye(
-                1, NODE - POSE
-            )
+            first = np.eye(1, joints.size).reshape(joints.shape)
+            joints = joints + (problem.root_angle - joints[0, 0]) * first
         self.gravity = (
             problem.gravity @ matrix_of(self.spine[0]) if layout.support else np.zeros((count + 1, 3))
         )
-        self.segments = Segments(joints, here.motions, problem.spoke_angles, self.gravity[:-1])
+        gravity = self.gravity[:-1] if posed or layout.support else None
+        self.segments = Segments(joints, here.motions, problem.spoke_angles, gravity)
         asked, multipliers = self.segments.asked, here.link[:, POSE:].reshape(count, 2, 5)
         self.rod_unknowns = xp.concatenate([asked[..., :6], multipliers, here.inner], axis=-1)
         self.rods = differentiate_rods(self.rod_unknowns, problem.table, here.edgewise)
@@ -49,7 +52,7 @@ class Linearization:
         self._weights = xp.concatenate([self.rods.gradient[..., :6], multipliers, masses], axis=-1)
         self.asked_jacobian = self.segments.asked_jacobian @ TO_STAGE
         self.transfers = self.segments.pose_jacobian @ TO_STAGE
-        self.to_rods = np.eye(OUTER, 6) @ self.asked_jacobian[:, :, :6] + np.eye(OUTER, 5, -6) @ _MULTIPLIERS
+        self.to_rods = _GIVEN @ self.asked_jacobian + _OWN
 
     @cached_property
     def spine(self) -> tuple[Array, Array]:
@@ -115,7 +118,9 @@ class Linearization:
 
     @property
     def energy(self) -> Array:
-        return self.rods.stored.sum()
+        """With the work of closing what gaps are left, which makes it exact to second order in them."""
+        here, gaps = self.unknowns, self.gradient
+        return self.rods.stored.sum() + (here.link * gaps.link)[:, POSE:].sum() + here.border @ gaps.border
 
     @property
     def potential(self) -> Array:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from femladder._errors import ConvergenceError, InputError
+from femladder.built.estimate import ENRICHMENT
 from femladder.built.layout import Layout
 from femladder.built.task import Task
 from femladder.fem.mesh import Mesh
@@ -13,7 +14,7 @@ from femladder.model.properties import corners, is_graded
 from femladder.model.spoked import both
 from femladder.solver.sampling import resolving_nodes
 
-DEGREE, LAYERED_DEGREE = 9, 13  # the second where a ribbon's layers are much thinner than its bays
+DEGREE = 9
 MAX_SEGMENTS = 60_000
 _LEAST_DEGREE = 4  # a rod has five conditions to meet besides its end's turn
 _MOST_TURN = 1.6  # radians in one segment
@@ -60,8 +61,7 @@ def first_layout(task: Task) -> Layout:
     kinds, kind = np.unique(np.minimum(shares, 1).round(9), axis=0, return_inverse=True)
     within = [_within_bay(*each) for each in kinds]
     places = np.hstack([*(bay + within[k] for bay, k in enumerate(kind.ravel())), len(bays)])
-    degree = LAYERED_DEGREE if (bays > 1.5 * layers).any() else DEGREE
-    return task.layout(_seeing(task, places) if is_graded(task.model) else places, degree)  # type: ignore[arg-type]
+    return task.layout(_seeing(task, places) if is_graded(task.model) else places, DEGREE)  # type: ignore[arg-type]
 
 
 def _within_bay(longest: float, first: float) -> np.ndarray:
@@ -96,7 +96,9 @@ def sees(task: Task, layout: Layout) -> bool:
 
 
 def finer_layout(layout: Layout, roughness: np.ndarray | None = None) -> Layout:
-    """With the rough segments halved, or all of them."""
+    """Of a higher degree, or else with the rough segments halved, or all of them."""
+    if layout.degree <= DEGREE:  # once only: after that, halving gains more
+        return layout.with_degree(layout.degree + ENRICHMENT)
     places = np.array(layout.places)
     rough = np.ones(layout.segments, bool) if roughness is None else roughness >= roughness.max() / 20
     if layout.segments + rough.sum() > MAX_SEGMENTS:

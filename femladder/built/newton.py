@@ -98,10 +98,10 @@ def _advance(linear: Linearization, weights: Array, controls: Controls, state: _
     capped = length > state.radius
     reversed_ = (step * layout.reach) @ state.last_step < 0
     growth = choose(capped & reversed_, 0.5, choose(capped, 1.3, 1.0))
-    next_size = 10 * size * xp.maximum(size, unsteady) * xp.maximum(1, stiffness / abs(eigenvalue))
+    next_size = 3 * size * xp.maximum(size, unsteady / 1000) * xp.maximum(1, stiffness / abs(eigenvalue))
     stalled = (size < xp.minimum(100 * drift + 1e-13, 1e-5)) & (size > 0.9 * state.last_size)
     small = (
-        ((next_size < controls.accuracy) & (unsteady < 1e-4))
+        ((next_size < controls.accuracy) & (unsteady**2 < 1e4 * controls.accuracy))
         | stalled
         | (xp.maximum(size, state.last_size) < 1e-13)
     )

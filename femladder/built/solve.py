@@ -43,7 +43,7 @@ class Solution(NamedTuple):
 def controls_for(task: Task, descend: bool, tolerance: float = DEFAULT_TOLERANCE) -> Controls:
     # Downhill, a perversion may have to pass every spoke.
     iterations = min(300 + 20 * task.model.spoke_count, 3000) if descend else 60
-    return Controls(descend, 1e-2 * tolerance, iterations)
+    return Controls(descend, min(tolerance, 1e-6) / 2, iterations)
 
 
 def begin(task: Task, guess: Any, mesh: Mesh | None = None) -> Iterate:
@@ -66,7 +66,7 @@ def _is_near(state: SpokedEquilibrium, layout: Layout, problem: Problem) -> bool
     """Whether the state's bays are a better start than the ideal ladder's, and can be carried over."""
     old = state._layout
     if is_traced(state):
-        return (old.places, old.degree) == (layout.places, layout.degree)
+        return old.places == layout.places
     if len(old.spokes) != len(layout.spokes) or not state.converged:
         return False
     bays = problem.nodes[layout.spokes]
@@ -77,24 +77,36 @@ def search(
     task: Task, start: Iterate, controls: Controls, tolerance: float = DEFAULT_TOLERANCE, refine: bool = True
 ) -> Solution:
     """The equilibrium near `start`, or the minimum below it."""
-    reach, steps, sharpened, settled = 0.0, 0, False, False
+    found, probes, settled = start, None, False
+    reach, steps, polished, sharpened = 0.0, 0, False, False
     for _ in range(_MOST_ROUNDS):
-        outcome = iterate(*start, controls, settled)
-        reach, steps = max(reach, outcome.reach), steps + int(outcome.steps)
-        found = start._replace(vector=outcome.vector)
-        judged = judge(task, found, outcome.probes) if outcome.converged else None
+        if probes is None:
+            vector, probes, converged, its_reach, its_steps = iterate(*found, controls, settled)
+            found, reach, steps = found._replace(vector=vector), max(reach, its_reach), steps + int(its_steps)
+        judged = judge(task, found, probes) if converged else None
         if judged is None or not np.isfinite(judged.error):
             remedy = "" if controls.descend else ", or use minimize, which needs no close guess"
             raise ConvergenceError(
-                f"no equilibrium was reached from this guess. Start nearer to one, such as the state of a "
+                "no equilibrium was reached from this guess. Start nearer to one, such as the state of a "
                 f"similar ladder or of a smaller load{remedy}."
             )
+        layout, probes, settled = found.layout, None, True
+        rough = refine and not is_resolved(judged, tolerance)
         if controls.descend and judged.verdict == _UNSTABLE:
-            start, settled = kicked(found, _KICK), True
-        elif refine and not is_resolved(judged, tolerance):
-            start, settled = refined(task, found, judged.roughness), False
-        elif refine and not sharpened and _is_blurred(judged, found.problem):
-            start, settled, sharpened = refined(task, found), False, True
+            found = kicked(found, _KICK)
+        elif not (rough or polished) and judged.remainder > max(controls.accuracy * 0.9, 10 * judged.drift):
+            polished, controls = True, controls._replace(accuracy=controls.accuracy / 1e4)
+        elif rough or (refine and not sharpened and _is_blurred(judged, found.problem)):
+            found, sharpened = (
+                refined(task, found, judged.roughness if rough else None),
+                sharpened or not rough,
+            )
+            settled = found.layout.places == layout.places
+            if (
+                settled and max(judged.mesh_error, judged.roughness.max()) < 1e-4
+            ):  # judging has taken the step
+                found = found._replace(vector=judged.enriched)
+                probes = layout.at_degree(judged.softest.modes, found.layout.degree)
         else:
             return Solution(found, judged, reach, steps)
     raise ConvergenceError("the descent keeps ending on a saddle. Start from another guess.")
@@ -112,7 +124,10 @@ def judge(task: Task, found: Iterate, probes: Array | None = None) -> Assessment
 
 def is_resolved(judged: Assessment, tolerance: float) -> bool:
     """Whether the error is within `tolerance`, or as near to it as rounding allows."""
-    return bool(judged.mesh_error <= max(tolerance, 10 * judged.drift) or judged.roughness.max() < 1e-11)
+    return bool(
+        judged.mesh_error <= max(tolerance - 2 * judged.remainder, tolerance / 10, 10 * judged.drift)
+        or judged.roughness.max() < 1e-11
+    )
 
 
 def _is_blurred(judged: Assessment, problem: Problem) -> bool:
@@ -123,7 +138,7 @@ def _is_blurred(judged: Assessment, problem: Problem) -> bool:
 
 
 def refined(task: Task, found: Iterate, roughness: Array | None = None) -> Iterate:
-    """On a finer layout. The multipliers are lost, and `iterate` or `settle` finds them again."""
+    """On a finer layout. With new nodes the multipliers are lost, and `iterate` or `settle` finds them."""
     layout = finer_layout(found.layout, roughness)
     problem = task.problem(layout)
     return Iterate(layout, problem, carried(*found, layout, problem))

@@ -21,7 +21,7 @@ def traced_search(task: Task, start: Iterate, controls: Controls) -> tuple[Solut
     """The solution, with NaN for its results unless it has converged, and whether it has."""
     layout, problem, vector = start
     richer = task.problem(layout.with_degree(layout.degree + ENRICHMENT))
-    return _differentiable(layout, controls.iterations, problem, richer, vector, controls.accuracy)
+    return _differentiable(layout, controls.iterations, problem, richer, vector, controls.accuracy / 100)
 
 
 @partial(jax.jit, static_argnums=(0, 1))

@@ -7,7 +7,7 @@ import numpy as np
 from femladder._errors import ConvergenceError, InputError
 from femladder.built.algebra.chain import NODE, POSE, Factors, Parts, System
 from femladder.built.algebra.spectrum import Pencil, Unresolved, lowest
-from femladder.built.element.basis import OUTER, element
+from femladder.built.element.basis import OUTER, element, resampling
 from femladder.built.element.density import Material
 from femladder.built.element.joints import VARIABLES
 from femladder.built.element.rod import invariants
@@ -24,7 +24,7 @@ from femladder.built.element.rotations import (
 from femladder.built.element.tape import Tape
 from femladder.built.estimate import ENRICHMENT
 from femladder.built.flanges import Flanges
-from femladder.built.layout import Layout, Unknowns
+from femladder.built.layout import Layout
 from femladder.built.linearization import TO_STAGE, Linearization
 from femladder.built.task import Problem
 from femladder.model.shape import Shape
@@ -68,7 +68,7 @@ def vibration_of(layout: Layout, problem: Problem, vector: np.ndarray, count: in
     if not problem.mass > 0:
         raise InputError("frequencies need a mass: set flange_mass, spoke_mass or tip_mass above 0.")
     rigid = 0 if layout.support else POSE
-    dynamics = _Dynamics(Linearization(layout, problem, vector))
+    dynamics = _Dynamics(Linearization(layout, problem, vector, posed=True))
     while dynamics.linear.layout.degree < _MOST_DEGREE:
         richer, pencil = dynamics.enriched(), dynamics.pencil()
         try:
@@ -143,10 +143,10 @@ class _Dynamics:
         layout, problem, unknowns = self.linear.layout, self.linear.problem, self.linear.unknowns
         rich = layout.with_degree(layout.degree + ENRICHMENT)
         reference = element(rich.degree)
-        rods = Material(*problem.table[..., 1:-1] @ element(layout.degree).interpolation(reference.points).T)
+        rods = Material(*problem.table[..., 1:-1] @ resampling(layout.degree, rich.degree).T)
         rods = rods._replace(measure=rods.own_length * reference.weights, end=0 * rods.end + reference.ends)
-        vector = layout.raised(Unknowns.flat(unknowns), rich)
-        return _Dynamics(Linearization(rich, problem._replace(table=np.array(rods)), vector))
+        vector = layout.at_degree(unknowns.flat(), rich.degree)
+        return _Dynamics(Linearization(rich, problem._replace(table=np.array(rods)), vector, posed=True))
 
 
 def _mass(linear: Linearization) -> System:

@@ -66,3 +66,9 @@ def element(degree: int) -> Element:
     to_legendre = (np.arange(degree) + 0.5)[:, None] * legvander(roots, degree - 1).T * weights
     table = Element(points, np.pad(weights / 2, 1), variables_at(degree, points), to_legendre, np.empty(0))
     return table._replace(remainder=weights / 2 - table.integration(points))
+
+
+@cache
+def resampling(degree: int, other: int) -> np.ndarray:
+    """From the values at one degree's Gauss points to those at all the points of another."""
+    return element(degree).interpolation(element(other).points)

@@ -13,7 +13,7 @@ from femladder._arrays import Array, namespace
 from femladder.built.element.basis import element
 from femladder.built.element.density import Material, differentiate
 from femladder.built.element.rotations import CONJUGATE, MATRIX, compose
-from femladder.built.element.tape import Jet, Tape, bilinear
+from femladder.built.element.tape import Jet, Product, Square, Tape, bilinear
 
 _AT_ONCE = 16  # segments, so that the work stays in the processor's cache
 
@@ -32,10 +32,10 @@ def _products(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return np.hstack([q @ same, spin[1:], spin[0], spin_rate[3], MATRIX[2::3] @ same @ q])
 
 
-_QUATERNIONS = bilinear(_quaternions, 10, 10)
-_PRODUCTS = bilinear(_products, 12, 12)
+_QUATERNIONS = Square(bilinear(_quaternions, 10, 10))
+_PRODUCTS = Square(bilinear(_products, 12, 12))
 # Of (1, force) with those products: all the invariants but the bimoment.
-_INVARIANTS = bilinear(lambda f, p: np.hstack([f[0] * p[:6], f[1:] @ p[6:], 0]), 4, 9)
+_INVARIANTS = Product(bilinear(lambda f, p: np.hstack([f[0] * p[:6], f[1:] @ p[6:], 0]), 4, 9))
 # Each picks entries from the 16 variables, and leaves its first row for the 1.
 _TURN, _GRAVITY, _FORCE = (np.pad(np.eye(16)[a:b], ((1, 0), (0, 0))) for a, b in ((0, 9), (9, 12), (12, 15)))
 _BIMOMENT = np.outer(np.eye(8)[7], np.eye(16)[15])
@@ -46,8 +46,8 @@ def invariants(tape: Tape, variables: Array, mass_beyond: Array) -> tuple[Jet, J
     turn = Jet(variables @ _TURN.T + np.eye(1, 10), _TURN)
     select = _FORCE + mass_beyond[:, None, None] * _GRAVITY
     force = Jet((select @ variables[..., None])[..., 0] + np.eye(1, 4), select)
-    quaternion = tape.product(_QUATERNIONS, turn, turn)
-    found = tape.product(_INVARIANTS, force, tape.product(_PRODUCTS, quaternion, quaternion))
+    quaternion = tape.square(_QUATERNIONS, turn)
+    found = tape.product(_INVARIANTS, force, tape.square(_PRODUCTS, quaternion))
     return Jet(found.value + variables @ _BIMOMENT.T, found.jacobian + _BIMOMENT, found.place), quaternion
 
 
