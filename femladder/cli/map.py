@@ -12,6 +12,7 @@ from femladder.cli import outputs, terminal
 from femladder.cli.designs import introduce, open_design
 from femladder.design.parameters import Parameter, vary_together
 from femladder.design.reader import Design
+from femladder.model.spoked import SpokedLadder
 from femladder.study.batches.checkpoint import discard
 from femladder.study.batches.cluster import connected
 from femladder.study.maps.grid import MAX_POINTS, map_cases
@@ -41,8 +42,12 @@ def map_design(name: str, vary: list[str], out: Path, scheduler: str | None, wan
         dataset.to_netcdf(scratch, engine="scipy")
     outputs.wrote(out)
     discard(chunks)
-    loading = case_at([values.min() for values in grid.values()])[1]
-    if loading and (loading.extension is not None or loading.force < 0):
+    model, loading = case_at([values.min() for values in grid.values()])
+    if (
+        not isinstance(model, SpokedLadder)
+        and loading
+        and (loading.extension is not None or loading.force < 0)
+    ):
         terminal.warn(
             "The axis is held straight: under compression, sideways buckling is not judged.", "note"
         )

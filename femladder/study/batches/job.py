@@ -26,6 +26,7 @@ class Job:
     total: int
     chunk_size: int
     fingerprint: str = ""  # of all that the results depend on, for a checkpoint to be known by
+    threads: bool = True  # false if `solve` is mostly Python, which threads would only slow down
 
     def span(self, number: int) -> slice:
         return slice(number * self.chunk_size, min((number + 1) * self.chunk_size, self.total))
@@ -49,7 +50,7 @@ def chunks_of(
     report(done, job.total)
     due = ((number, job.inputs(job.span(number))) for number in sorted(waiting))
     kept = f" The finished chunks are kept in {checkpoint}, and the same call resumes." if store else ""
-    with closing(solve_all(job.solve, due, client, kept)) as solved:
+    with closing(solve_all(job.solve, due, job.threads, client, kept)) as solved:
         for number, columns in solved:
             if store:
                 store.write(number, columns)

@@ -10,13 +10,13 @@ from femladder.study.batches.cluster import Cluster
 
 
 def solve_all(
-    solve: Callable, due: Iterator[tuple[int, Any]], client: Any, kept: str
+    solve: Callable, due: Iterator[tuple[int, Any]], threads: bool, client: Any, kept: str
 ) -> Generator[tuple[int, Any], None, None]:
     """Each chunk's number and result as it finishes, with only a few in flight for each worker.
 
     `kept` ends any complaint about the cluster.
     """
-    workers = _Cores(solve) if client is None else Cluster(solve, client, kept)
+    workers = _Cores(solve, threads) if client is None else Cluster(solve, client, kept)
     running: dict[Future, int] = {}
     try:
         while True:
@@ -37,8 +37,9 @@ def solve_all(
 class _Cores:
     """Threads suffice on one machine, since compiled code runs without the interpreter's lock."""
 
-    def __init__(self, solve: Callable) -> None:
-        self.count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    def __init__(self, solve: Callable, threads: bool) -> None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        self.count = cores if threads else 1
         self._solve, self._executor = solve, ThreadPoolExecutor(self.count)
 
     def submit(self, inputs: Any) -> Future:

@@ -1,11 +1,11 @@
 """One chunk of a map: descend from every start at every point, and read off which kinds are stable."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from femladder.solver.kinds import KINDS
-from femladder.study.maps.plan import Plan
+from femladder.study.maps.ends import End
 
 MAPPED_KINDS = ("left_helix", "right_helix", "perversion", "straight")
 
@@ -18,7 +18,12 @@ class Chunk(NamedTuple):
     undecided: np.ndarray
 
 
-def solve_chunk(plan: Plan, points: np.ndarray) -> Chunk:
+class Searching(Protocol):
+    def outcomes(self, points: np.ndarray) -> tuple[End, np.ndarray, np.ndarray]:
+        """At each point and from each start: the end, its kind, and whether both can be relied on."""
+
+
+def solve_chunk(plan: Searching, points: np.ndarray) -> Chunk:
     """`points` has one row of axis values for each design."""
     ends, kind, sure = plan.outcomes(points)
     stable = sure & (ends.eigenvalue > ends.eigenvalue_error)

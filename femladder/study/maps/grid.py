@@ -9,16 +9,15 @@ import numpy as np
 
 from femladder._errors import InputError
 from femladder._version import __version__
-from femladder.model.case import with_fields
+from femladder.model.case import Case, check_case, is_load, with_fields
 from femladder.model.checks import check_number
-from femladder.model.ladder import Model
 from femladder.model.loading import Loading
 from femladder.model.ratios import without_units
 from femladder.model.records import field_name
-from femladder.solver.task import check_types
+from femladder.model.spoked import AnyModel, SpokedLadder
 from femladder.study.batches.checkpoint import Columns
 from femladder.study.batches.job import Job, Progress, gather
-from femladder.study.maps.chunk import MAPPED_KINDS, Chunk, solve_chunk
+from femladder.study.maps.chunk import MAPPED_KINDS, Chunk, Searching, solve_chunk
 from femladder.study.maps.plan import CaseAt, Plan
 
 if TYPE_CHECKING:
@@ -29,7 +28,7 @@ MAX_AXES = 8
 
 
 def stability_map(
-    model: Model,
+    model: AnyModel,
     *,
     loading: Loading | None = None,
     client: Any = None,
@@ -45,9 +44,9 @@ def stability_map(
     Chunks run on every core, or on a Dask `client`. They are kept in the folder `checkpoint`, from which
     a later call resumes. `progress(done, total)` is told how many points are finished.
     """
-    check_types(model, loading)
+    check_case(model, loading)
     grid = _checked_axes(model, axes)
-    if loading is None and grid.keys() & vars(Loading()):
+    if loading is None and any(map(is_load, grid)):
         loading = Loading()
     return map_cases(partial(with_fields, (model, loading), tuple(grid)), grid, client, checkpoint, progress)
 
@@ -66,21 +65,25 @@ def map_cases(
         raise InputError(f"a map needs 1 to {MAX_AXES} axes, such as warp=numpy.linspace(0, 1, 50).")
     if total > MAX_POINTS:
         raise InputError(f"the map has {total:,} points, past the limit of {MAX_POINTS:,}; split it.")
-    plan = Plan.of(case_at, grid)
+    first = case_at([float(axis[0]) for axis in grid.values()])
+    is_built = isinstance(first[0], SpokedLadder)
+    if is_built:
+        from femladder.study.maps.built_plan import BuiltPlan
+    plan: Any = (BuiltPlan if is_built else Plan).of(case_at, grid)
 
     def points(span: slice) -> np.ndarray:
         places = np.unravel_index(np.arange(span.start, span.stop), shape)
         return np.stack([axis[place] for axis, place in zip(grid.values(), places, strict=True)], axis=1)
 
-    job = Job(partial(_columns, plan), points, total, plan.chunk_size, plan.fingerprint)
-    return _dataset(plan, grid, Chunk(**gather(job, client, checkpoint, progress)))
+    job = Job(partial(_columns, plan), points, total, plan.chunk_size, plan.fingerprint, threads=not is_built)
+    return _dataset(first, grid, Chunk(**gather(job, client, checkpoint, progress)))
 
 
-def _columns(plan: Plan, points: np.ndarray) -> Columns:
+def _columns(plan: Searching, points: np.ndarray) -> Columns:
     return solve_chunk(plan, points)._asdict()
 
 
-def _checked_axes(model: Model, axes: dict[str, Any]) -> dict[str, np.ndarray]:
+def _checked_axes(model: AnyModel, axes: dict[str, Any]) -> dict[str, np.ndarray]:
     grid = {}
     for given, values in axes.items():
         name = field_name(given, model, Loading())
@@ -95,7 +98,7 @@ def _checked_axes(model: Model, axes: dict[str, Any]) -> dict[str, np.ndarray]:
     return grid
 
 
-def _dataset(plan: Plan, grid: dict[str, np.ndarray], whole: Chunk) -> "xarray.Dataset":
+def _dataset(first: Case, grid: dict[str, np.ndarray], whole: Chunk) -> "xarray.Dataset":
     import xarray
 
     columns = {kind: ~np.isnan(whole.energy[i]) for i, kind in enumerate(MAPPED_KINDS)}
@@ -103,9 +106,9 @@ def _dataset(plan: Plan, grid: dict[str, np.ndarray], whole: Chunk) -> "xarray.D
     for i, kind in enumerate(MAPPED_KINDS):
         columns |= {f"{kind}_energy": whole.energy[i], f"{kind}_eigenvalue": whole.eigenvalue[i]}
     shape = tuple(map(len, grid.values()))
-    model, loading = plan.case_at([float(axis[0]) for axis in grid.values()])
+    model, loading = first
     return xarray.Dataset(
-        {name: (plan.names, column.reshape(shape)) for name, column in columns.items()},
+        {name: (tuple(grid), column.reshape(shape)) for name, column in columns.items()},
         coords=grid,
         attrs={
             "format": 1,
