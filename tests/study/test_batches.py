@@ -106,3 +106,17 @@ def test_a_scheduler_that_dies_is_an_error_and_loses_no_chunk(client, tmp_path):
     with pytest.raises(fl.InputError, match=r"scheduler is gone.* are kept in"):
         gather(squares(), client, tmp_path, lambda done, _: done and client.own.close())
     assert_resumes(tmp_path)
+
+
+@pytest.mark.long
+def test_python_gets_processes_unless_it_cannot_be_sent_to_one(monkeypatch):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0, 1}, raising=False)
+
+    def workers(solve):
+        return set(gather(Job(solve, lambda _: 0, 20, 1, mostly_python=True))["pid"])
+
+    assert os.getpid() not in workers(lambda _: {"pid": np.array([os.getpid()])})
+    lock = threading.Lock()
+    assert workers(lambda _: lock and {"pid": np.array([os.getpid()])}) == {os.getpid()}
+    with pytest.raises(fl.ConvergenceError, match="worker process died"):
+        workers(lambda _: os._exit(1))

@@ -105,7 +105,7 @@ class Cluster:
                 f"Start some, as with `dask worker {self._client.scheduler.address}`."
             )
 
-    def stop(self) -> None:
+    def stop(self, busy: bool) -> None:
         with suppress(InputError), self._reaching():
             self._executor.shutdown(wait=False)
 

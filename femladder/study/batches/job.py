@@ -1,15 +1,18 @@
 """A job of many items, and running it chunk by chunk."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from femladder.study.batches.checkpoint import Checkpoint, Columns
-from femladder.study.batches.workers import solve_all
+from femladder.study.batches.cluster import Cluster
+from femladder.study.batches.cores import Threads, cores_for
 
 Progress = Callable[[int, int], object]  # told how many items are done, and of how many
 
@@ -26,7 +29,7 @@ class Job:
     total: int
     chunk_size: int
     fingerprint: str = ""  # of all that the results depend on, for a checkpoint to be known by
-    threads: bool = True  # false if `solve` is mostly Python, which threads would only slow down
+    mostly_python: bool = False  # then `solve` needs processes; compiled code is served by threads
 
     def span(self, number: int) -> slice:
         return slice(number * self.chunk_size, min((number + 1) * self.chunk_size, self.total))
@@ -50,7 +53,12 @@ def chunks_of(
     report(done, job.total)
     due = ((number, job.inputs(job.span(number))) for number in sorted(waiting))
     kept = f" The finished chunks are kept in {checkpoint}, and the same call resumes." if store else ""
-    with closing(solve_all(job.solve, due, job.threads, client, kept)) as solved:
+    workers = (
+        cores_for(job.solve, len(waiting), job.mostly_python)
+        if client is None
+        else Cluster(job.solve, client, kept)
+    )
+    with closing(_solved(due, workers)) as solved:
         for number, columns in solved:
             if store:
                 store.write(number, columns)
@@ -73,3 +81,22 @@ def gather(
                 whole[name] = np.empty((*part.shape[:-1], job.total), part.dtype)
             whole[name][..., span] = part
     return whole
+
+
+def _solved(due: Iterator[tuple[int, Any]], workers: Threads | Cluster) -> Generator[tuple, None, None]:
+    """Each chunk's number and result as it finishes, with only a few in flight for each worker."""
+    running: dict[Future, int] = {}
+    try:
+        while True:
+            for number, inputs in islice(due, max(0, 2 * workers.count - len(running))):
+                running[workers.submit(inputs)] = number
+            if not running:
+                return
+            finished = wait(running, timeout=1, return_when=FIRST_COMPLETED).done
+            # Those that succeeded come first, so that a failure loses none of them.
+            for future in sorted(finished, key=lambda one: one.cancelled() or bool(one.exception())):
+                yield running.pop(future), workers.result(future)
+            if running:
+                workers.check()
+    finally:
+        workers.stop(busy=bool(running))

@@ -75,7 +75,9 @@ def map_cases(
         places = np.unravel_index(np.arange(span.start, span.stop), shape)
         return np.stack([axis[place] for axis, place in zip(grid.values(), places, strict=True)], axis=1)
 
-    job = Job(partial(_columns, plan), points, total, plan.chunk_size, plan.fingerprint, threads=not is_built)
+    job = Job(
+        partial(_columns, plan), points, total, plan.chunk_size, plan.fingerprint, mostly_python=is_built
+    )
     return _dataset(first, grid, Chunk(**gather(job, client, checkpoint, progress)))
 
 

@@ -33,10 +33,11 @@ def verify(
     if not isinstance(seed, Integral) or seed < 0:
         raise InputError(f"seed must be a whole number, 0 or more, not {seed!r}.")
     if quick:
-        job = Job(partial(_named, check_block, seed), lambda span: span, count, BLOCK)
+        job = Job(partial(_named, check_block, seed), lambda span: span, count, BLOCK, mostly_python=True)
     else:
         generator = np.random.default_rng(seed)
-        job = Job(partial(_named, check_every_state), lambda _: random_ladder(generator), count, 1)
+        solve = partial(_named, check_every_state)
+        job = Job(solve, lambda _: random_ladder(generator), count, 1, mostly_python=True)
     chunks = chunks_of(job, client, None, lambda done, total: done and progress and progress(done, total))
     found = sum((columns["found"] for _, columns in chunks), Verification())
     # Chunks finish in any order, and a seed should always give the same report.
