@@ -6,7 +6,7 @@ import platform
 import jax
 import numpy as np
 
-from experiments.benchmarks import branch, processes, solves
+from experiments.benchmarks import branch, processes, solves, tolerances
 from experiments.benchmarks.measure import Row
 
 BENCHMARKS = {
@@ -19,6 +19,7 @@ BENCHMARKS = {
         processes.startup,
         processes.elements,
         processes.maps,
+        tolerances.tolerance,
     )
 }
 

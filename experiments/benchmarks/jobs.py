@@ -11,6 +11,7 @@ import numpy as np
 import femladder as fl
 from experiments.benchmarks.measure import in_turn, require
 from experiments.benchmarks.problem import EPSILON, LONG_PERVERSION, Answer
+from experiments.benchmarks.tolerances import study
 from femladder.theory.limits import warp_limits
 
 
@@ -50,7 +51,12 @@ def stability_map(rows: int, columns: int) -> dict[str, float]:
     return {"seconds": elapsed, "bytes": _peak_bytes(), "undecided": int(found.undecided.sum())}
 
 
+def tolerance(samples: int) -> dict[str, float]:
+    study(1_000)  # compiles
+    return {"seconds": study(samples), "bytes": _peak_bytes()}
+
+
 if __name__ == "__main__":
     fl.keep_compiled_code()
-    job = {"elements": elements, "map": stability_map}[sys.argv[1]]
+    job = {"elements": elements, "map": stability_map, "tolerance": tolerance}[sys.argv[1]]
     print(json.dumps(job(*map(int, sys.argv[2:]))))  # type: ignore[operator]

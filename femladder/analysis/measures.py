@@ -7,9 +7,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 from femladder._errors import ConvergenceError
 from femladder.analysis.states import in_listed_order
+from femladder.built.equilibrium import SpokedEquilibrium
 from femladder.design.goal import MEASURES, STATES, Requirement
 from femladder.design.reader import Design
-from femladder.model.loading import CONJUGATES
+from femladder.model.loading import CONJUGATES, Loading
 from femladder.study.barriers import barriers
 from femladder.study.census.equilibria import equilibria
 from femladder.study.continuation.family import controlled
@@ -68,12 +69,26 @@ def _barrier(design: Design, well: Well) -> float | None:
 
 
 def _potential(state: Any) -> float:
+    if isinstance(state, SpokedEquilibrium):
+        return state.potential
     loads = [(getattr(state.loading, load, 0.0), held) for held, load in CONJUGATES.items()]
     return state.energy - sum(load * getattr(state, held) for load, held in loads if load)
 
 
+def _span(state: Any) -> float:
+    return state.span if isinstance(state, SpokedEquilibrium) else state.extension or shape(state, 2).span
+
+
+def _twist(state: Any) -> float | None:
+    if state.twist is None and isinstance(state, SpokedEquilibrium):  # it floats, and so has no axis
+        return solve(state.model, state, loading=Loading(support="cantilever")).twist
+    return state.twist
+
+
 def _stiffness(state: Any, displacement: str) -> float | None:
-    """By a small load either way. An ideal ladder whose axis curves has none."""
+    """An ideal ladder's comes from a small load either way, and there is none if its axis curves."""
+    if isinstance(state, SpokedEquilibrium):
+        return state.stiffness.axial if displacement == "extension" else state.stiffness.torsional
     if state.extension is None:
         return None
     load = CONJUGATES[displacement]
@@ -88,9 +103,11 @@ def _stiffness(state: Any, displacement: str) -> float | None:
 
 _IN_MODEL_UNITS: dict[str, Callable[[Design, Well], float | None]] = {
     "barrier": _barrier,
-    "length": lambda design, well: well.state.extension or shape(well.state, 2).span,
-    "twist": lambda design, well: well.state.twist,
+    "length": lambda design, well: _span(well.state),
+    "twist": lambda design, well: _twist(well.state),
     "stiffness": lambda design, well: _stiffness(well.state, "extension"),
     "torsional_stiffness": lambda design, well: _stiffness(well.state, "twist"),
+    "sideways_stiffness": lambda design, well: well.state.stiffness.sideways[0],
+    "frequency": lambda design, well: well.state.frequencies(1)[0],
     "peak_strain": lambda design, well: design.peak_strain(well.state),
 }

@@ -201,3 +201,51 @@ def test_bad_input_names_its_key(example, tail, message):
 )
 def test_doubtful_built_ladders_get_a_warning(edits, warning):
     assert any(warning in given for given in edited("built", **edits).warnings)
+
+
+STEEL = {
+    "d11": None,
+    "d66": None,
+    "youngs_modulus": '"200 GPa"',
+    "poisson_ratio": 0.3,
+    "thickness": '"0.2 mm"',
+}
+ANGLE_PLY = {"layup": '"[30/0/30]"', "warp": None}
+HOW_TO = {
+    "length": '"400 mm"',
+    "spoke_length": '"50 mm"',
+    "radius": '"50 mm"',
+    "width": '"5 mm"',
+    "layup": '"[0_3]"',
+}
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("example", "edits", "guess", "joules", "hertz"),
+    [
+        ("built", {"warp": None, "mass": 0}, "left_helix", 0.1487, (149, 571, 651)),
+        ("built", ANGLE_PLY, 0.6, 0.02613, ()),
+        ("built", ANGLE_PLY | {"mass": 0}, -2.4, 0.02455, (83.6, 203, 237)),
+        ("built", HOW_TO | {"warp": None, "mass": 0, "count": 9}, "left_helix", None, (43.2, 63.6, 64.5)),
+        ("prototype", STEEL | {"warp": '"4 1/m"', "tail": SIX}, "straight", 0.06759, ()),
+    ],
+)
+def test_built_designs_match_an_independent_rod_solver(example, edits, guess, joules, hertz):
+    design = edited(example, **edits)
+    state = fl.minimize(design.model, guess)
+    assert joules is None or state.energy * design.units.joules == pytest.approx(joules, rel=4e-4)
+    assert not hertz or state.frequencies(3) * design.units.hertz == pytest.approx(hertz, rel=4e-3)
+
+
+@pytest.mark.long
+def test_peak_strain_of_a_built_ladder():
+    design = edited("built", warp=None)
+    # Held straight, each flange only unbends from its radius.
+    assert design.peak_strain(fl.solve(design.model, "straight")) == pytest.approx(0.55 / 57 / 2, rel=2e-2)
+    warped = fl.read_design("built")
+    state, at = fl.minimize(warped.model, "perversion"), np.linspace(0, 179 / 57, 20_001)
+    edgewise, flatwise, twist, stretch = np.abs(np.moveaxis(state.strains(at), 1, 0))
+    along, shear = stretch + (9 * edgewise + 0.55 * flatwise) / 114, 0.55 / 57 * twist
+    tensors = np.moveaxis([[along, shear / 2], [shear / 2, 0 * along]], (0, 1), (-2, -1))
+    assert warped.peak_strain(state) == pytest.approx(np.linalg.eigvalsh(tensors).max(), rel=1e-3)

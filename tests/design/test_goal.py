@@ -2,10 +2,14 @@ import math
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import femladder as fl
 from femladder.design.goal import Choices, Range, Requirement
 from femladder.design.part.values import value_of, with_values
+from femladder.design.reading.entries import read_entry
+from femladder.design.reading.keys import Key
 from femladder.design.scatter import changes_of
 from tests.design.designs import edited, graded
 
@@ -108,6 +112,20 @@ def test_flanges_err_on_their_own_unless_matched(scatter, columns):
 def test_bad_tolerances_are_named(edits, message):
     with pytest.raises(fl.InputError, match=message):
         _ = edited("built", **edits).scatter
+
+
+PIECES = [*"±+-/%() .,0", "5", "0.1", "e", " mm", "+/-", "[0]", "deg"]
+
+
+@settings(max_examples=500)
+@given(st.lists(st.sampled_from(PIECES), max_size=9).map("".join), st.sampled_from(["5", "5 mm", "[0]"]))
+def test_any_tolerance_gives_a_finite_band_or_an_input_error(text, nominal):
+    for key in (Key("length"), Key("angle", "layup")):
+        try:
+            bands = read_entry(nominal + text, key).bands.values()
+        except fl.InputError:
+            continue
+        assert all(-math.inf < band.low <= band.high < math.inf for band in bands)
 
 
 GOAL = """

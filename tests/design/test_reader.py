@@ -235,6 +235,7 @@ def test_doubtful_rods_get_a_warning(example, edits, warning):
 
 ODD_VALUES = [None, 0, -1, 0.5, "1e30", "1e-30", "inf", "true", "[]", "[1, 2, 3]", "{}", "1979-05-27", '""']
 ODD_VALUES += [f'"{n} {unit}"' for n in (0, -1, 1e-27, 1e20) for unit in ("mm", "GPa", "Nm", "1/m", "deg")]
+ODD_VALUES += ['"1 ± 2 mm"', '"1 +1/-0 %"', '"± 1"', '"< 1"', "[0, 0]", '["1 mm", "2 mm"]', '["[0]", "[90]"]']
 ODD_VALUES += [graded("1e-9 mm", "1 m", length="1 m"), "{positions = [0, 99], values = [1e-9, 1]}"]
 SOURCES = [
     *map(example_text, example_names()),
@@ -251,7 +252,8 @@ def test_any_value_for_any_key_gives_a_design_or_an_input_error(source, data):
     value = data.draw(st.sampled_from(ODD_VALUES))
     lines[place] = "" if value is None else f"{lines[place].split()[0]} = {value}"
     try:
-        model = parse_design("\n".join(lines)).model
+        design = parse_design("\n".join(lines))
+        model, _, _ = design.model, design.scatter, design.goal
     except fl.InputError:
         return
     assert all(np.isfinite(leaf).all() for leaf in jax.tree.leaves(model))
