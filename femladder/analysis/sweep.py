@@ -8,6 +8,7 @@ from typing import Any
 
 from femladder._errors import ConvergenceError
 from femladder.analysis.states import in_listed_order
+from femladder.built.equilibrium import State
 from femladder.design.parameters import Parameter
 from femladder.design.reader import Design
 from femladder.solver.equilibrium import Equilibrium
@@ -54,7 +55,7 @@ class Sweep:
         model, loading = self.parameter.at(value)
         return equilibria(model, loading=loading)
 
-    def _follow(self, state: Equilibrium, value: float, ends: list[float]) -> None:
+    def _follow(self, state: State, value: float, ends: list[float]) -> None:
         with self._noting_failure():
             for end in ends:
                 self.branches.append(follow(state, self._from(value), end, steps=_STEPS))
@@ -81,5 +82,5 @@ def _is_loop(branch: Branch) -> bool:
     return branch.closed and abs(branch.states[-1].theta(0.0) - branch.states[0].theta(0.0)) < 1
 
 
-def _holding(census: Census) -> list[Equilibrium]:
+def _holding(census: Census) -> list[State]:
     return [state for state in in_listed_order(census) if state.stable and not state.contact]

@@ -9,10 +9,11 @@ from femladder._words import counted
 from femladder.analysis.states import Analysis
 from femladder.cli import outputs, terminal
 from femladder.cli.designs import introduce, open_design
-from femladder.view import states
+from femladder.view import service, states
+from femladder.view.analysis_record import analysis_record, entry_record
 from femladder.view.csv_text import csv_text
-from femladder.view.records import analysis_record, entry_record, json_text
-from femladder.view.verdict import agreement, notes, verdict
+from femladder.view.records import json_text
+from femladder.view.verdict import agreement, cautions, notes, verdict
 
 _RESULTS, _STATES, _CENSUS, _REPORT = _FILES = (
     "results.json",
@@ -27,10 +28,10 @@ def analyze(name: str, as_json: bool, show_all: bool, out: Path | None) -> bool:
     if out is not None:
         outputs.check_folder("--out", out, _FILES)
     with terminal.progress("Finding the equilibria"):
-        analysis = Analysis.of(design)
+        analysis = Analysis.of(design, all_frequencies=as_json or out is not None)
     if as_json:
         terminal.emit(json_text(analysis_record(analysis)))
-        for note in notes(analysis):
+        for note in cautions(analysis) + notes(analysis):
             terminal.warn(note, "note")
     else:
         _tell(analysis, show_all)
@@ -43,17 +44,18 @@ def analyze(name: str, as_json: bool, show_all: bool, out: Path | None) -> bool:
 
 def _tell(analysis: Analysis, show_all: bool) -> None:
     introduce(analysis.design)
-    shown = [entry for entry in analysis.entries if show_all or not entry.is_remote]
-    terminal.show(states.states_table(analysis, shown))
-    if hidden := len(analysis.entries) - len(shown):
+    listed = analysis.entries if show_all else [entry for entry in analysis.leaders if not entry.is_remote]
+    terminal.show(states.states_table(analysis, listed, summed=not show_all))
+    if hidden := sum(entry.is_remote for entry in analysis.entries) * (not show_all):
         terminal.say(f"And {counted(hidden, 'unstable state')} with contact; --all lists every state.", "dim")
-    terminal.show(states.stable_table(analysis))
-    for footnote in states.stable_footnotes(analysis):
-        terminal.say(footnote, "dim")
+    terminal.show(states.stable_table(analysis), *states.stable_footnotes(analysis))
+    terminal.show(service.ideal_table(analysis))
+    terminal.show(service.service_table(analysis), service.service_footnote(analysis))
     terminal.say()
     for line in (agreement(analysis), *notes(analysis)):
         terminal.say(line)
-    terminal.say(verdict(analysis), "bold")
+    for line in (*cautions(analysis), verdict(analysis)):
+        terminal.say(line, "bold")
 
 
 def _write(analysis: Analysis, folder: Path) -> None:

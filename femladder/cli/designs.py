@@ -3,9 +3,9 @@
 from femladder._errors import InputError, unknown_name
 from femladder._words import counted, spoken
 from femladder.analysis.states import in_listed_order
+from femladder.built.equilibrium import State
 from femladder.cli import terminal
 from femladder.design.reader import Design, read_design
-from femladder.solver.equilibrium import Equilibrium
 from femladder.solver.kinds import KINDS
 from femladder.study.census.equilibria import Census, equilibria
 from femladder.view.facts import design_facts
@@ -34,7 +34,7 @@ def state_name(written: str) -> str | int:
     return name
 
 
-def choose(census: Census, name: str | int | None) -> Equilibrium:
+def choose(census: Census, name: str | int | None) -> State:
     """The state of that number, or the first listed of that kind, or else the first of all."""
     states = in_listed_order(census)
     if not states:
@@ -51,7 +51,7 @@ def choose(census: Census, name: str | int | None) -> Equilibrium:
     raise InputError(f"--state {name}: this design has no {spoken(str(name))} state. Choose from: {kinds}.")
 
 
-def chosen_state(design: Design, written: str | None) -> Equilibrium:
+def chosen_state(design: Design, written: str | None) -> State:
     name = None if written is None else state_name(written)
     with terminal.progress("Finding the equilibria"):
         state = choose(equilibria(design.model, loading=design.loading), name)

@@ -2,6 +2,7 @@
 
 from femladder._errors import InputError, unknown_name
 from femladder.analysis.states import is_compressed
+from femladder.built.equilibrium import State
 from femladder.cli import terminal
 from femladder.cli.designs import chosen_state, introduce, open_design
 from femladder.cli.outputs import Outputs
@@ -9,7 +10,6 @@ from femladder.model.case import LOAD_FIELDS
 from femladder.model.loading import CONJUGATES, require_straight_axis
 from femladder.model.properties import survey
 from femladder.model.scales import scales_of
-from femladder.solver.equilibrium import Equilibrium
 from femladder.study.continuation import pull as loading
 from femladder.view import loads as views
 from femladder.view.branches import CUT_SHORT, ending_of
@@ -58,7 +58,7 @@ def pull(name: str, state: str | None, vary: str, to: str | None, hold: str | No
     return not failed
 
 
-def _straightening_force(state: Equilibrium) -> float:
+def _straightening_force(state: State) -> float:
     """A quarter more than the most that an unwarped ladder needs to stay straight, 16 (b û − Γ)."""
     scales = scales_of(state.model)
     needed = 16 * max(scales.bending_ratio * abs(scales.precurvature), scales.torsion_ratio)

@@ -21,7 +21,7 @@ from femladder.view.table import Table
 _SPELLINGS = {
     "Γ": "Gamma", "ε": "eps", "θ": "theta", "π": "pi", "ν": "nu", "λ": "lambda", "α": "alpha", "û": "u",
     "√": "sqrt", "·": "*", "×": "x", "−": "-", "±": "+/-", "²": "^2", "½": "1/2", "µ": "u", "μ": "u",
-    "°": "deg", "≤": "<=", "≥": ">=", "…": "...", "─": "-",
+    "°": "deg", "≤": "<=", "≥": ">=", "…": "...", "─": "-", "–": "-",
 }  # fmt: skip
 _UNLIMITED = 10_000  # columns: a file or a pipe gets whole lines
 
@@ -35,7 +35,7 @@ def warn(text: str, label: str = "warning") -> None:
     _render(sys.stderr, Text.assemble((f"{label}: ", style), _text(sys.stderr, text)))
 
 
-def show(table: Table) -> None:
+def show(table: Table, *footnotes: str) -> None:
     if not table.rows:
         return
     rule = _spelt(sys.stdout, "─") * 2
@@ -56,6 +56,8 @@ def show(table: Table) -> None:
     say()
     say(table.title, "bold")
     _render(sys.stdout, grid)
+    for footnote in footnotes:
+        say(footnote, "dim")
 
 
 def emit(text: str, stream: TextIO | None = None) -> None:

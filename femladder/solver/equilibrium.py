@@ -180,6 +180,14 @@ class Equilibrium(ShownInNotebooks):
         return self._if_straight(self._axial()[1])
 
     @property
+    def potential(self) -> Array:
+        """The energy less the work of the dead loads."""
+        if self.loading is None:
+            return self.energy
+        extension, twist = self._axial()
+        return self.energy - self.loading.force * extension - self.loading.torque * twist
+
+    @property
     def force(self) -> Array | None:
         return self._if_straight(self._load("force"))
 

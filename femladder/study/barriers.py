@@ -6,36 +6,29 @@ below, which can be read off a complete census. Otherwise the way down is walked
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from femladder._errors import InputError
 from femladder._words import spoken
-from femladder.model.loading import is_held
-from femladder.solver.equilibrium import Equilibrium
-from femladder.solver.main_loop import search
-from femladder.solver.refinement import begin
-from femladder.solver.task import Task
-from femladder.study.census.collection import Collection
-from femladder.study.census.equilibria import Census, has_sure_index
+from femladder.built.equilibrium import State
+from femladder.study.census.collection import Foot
+from femladder.study.census.equilibria import Census, collection_for, has_sure_index
 
 _FEWEST_STATIONS = 65
 _SAME = 1e-6  # radians
-_KICK = 0.02
-_STRIDE = 0.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Transition:
     """From `start` over `saddle` to `end`. `contact` is true if the flanges touch on the way.
 
-    `height` is the energy needed, less the work that a dead force or torque does on the way up.
+    `height` is the energy needed, less the work that the dead loads do on the way up.
     """
 
-    start: Equilibrium
-    saddle: Equilibrium
-    end: Equilibrium
+    start: State
+    saddle: State
+    end: State
     height: float
     contact: bool
 
@@ -64,48 +57,37 @@ def barriers(equilibria: Census) -> tuple[Transition, ...]:
             continue
         for start, end in ((below.state, above.state), (above.state, below.state)):
             # Between states that are all but neutral, rounding can exceed the difference.
-            height = max(landscape.potential(saddle) - landscape.potential(start), 0.0)
+            height = max(float(saddle.potential - start.potential), 0.0)
             transitions.append(Transition(start, saddle, end, height, below.touches or above.touches))
     return tuple(sorted(transitions, key=lambda transition: transition.height))
-
-
-class _Foot(NamedTuple):
-    state: Equilibrium
-    touches: bool  # whether the way down to it meets contact
 
 
 class _Landscape:
     def __init__(self, census: Census) -> None:
         self.census = census
-        self.task = Task.of(census.model, census.loading)
-        layout = Collection(self.task)
-        self.stations = np.linspace(0, self.task.birod.length, max(len(layout.stations), _FEWEST_STATIONS))
+        self.solves = collection_for(census.model, census.loading)
+        self.stations = self.solves.stations
+        if len(self.stations) < _FEWEST_STATIONS:
+            self.stations = np.linspace(0, census.model.length, _FEWEST_STATIONS)
         # Each minimum with its profile, and again a whole turn either way, past contact.
         self.minima = [
-            (_Foot(state, bool(turn) or state.contact), state.theta(self.stations) + 2 * np.pi * turn)
+            (Foot(state, bool(turn) or state.contact), state.theta(self.stations) + 2 * np.pi * turn)
             for state in census
             if state.morse_index == 0 or not has_sure_index(state, census)
-            for turn in ((0, -1, 1) if layout.wraps else (0,))
+            for turn in ((0, -1, 1) if self.solves.wraps else (0,))
         ]
 
-    def potential(self, state: Equilibrium) -> float:
-        loading = self.census.loading
-        if loading is None or not (loading.force or loading.torque):
-            return state.energy
-        extension, twist = state._axial()
-        return float(state.energy - loading.force * extension - loading.torque * twist)
-
-    def foot(self, saddle: Equilibrium, side: int) -> _Foot | None:
+    def foot(self, saddle: State, side: int) -> Foot | None:
         """The minimum on one side of the saddle. A marginal saddle has no slope to walk down."""
         nearest = self._nearest_beyond(saddle, side) if self.census.complete else None
         if nearest is not None or saddle.stability == "marginal":
             return nearest
-        reached = self._walk_down(saddle, side)
-        if not self.potential(reached.state) < self.potential(saddle) and not reached.state.stable:
+        reached = self.solves.walk_down(saddle, side)
+        if reached is None or not (reached.state.potential < saddle.potential or reached.state.stable):
             return None
         return reached._replace(state=self._as_listed(reached.state))
 
-    def _as_listed(self, state: Equilibrium) -> Equilibrium:
+    def _as_listed(self, state: State) -> State:
         """A soft state stops anywhere within its error, so the energy has to agree as well."""
         profile = state.theta(self.stations)
         alike = [
@@ -113,10 +95,11 @@ class _Landscape:
             for foot, theta in self.minima
             if (apart := abs(theta - profile).max()) < 10 * (_SAME + state.error + foot.state.error)
             and (apart < 10 * _SAME or abs(foot.state.energy - state.energy) < 1e-11 * abs(state.energy))
+            and self.solves.is_alike_within(foot.state, state)
         ]
         return min(alike, key=lambda entry: entry[0])[1] if alike else state
 
-    def _nearest_beyond(self, saddle: Equilibrium, side: int) -> _Foot | None:
+    def _nearest_beyond(self, saddle: State, side: int) -> Foot | None:
         top = saddle.theta(self.stations)
         gaps = [(side * (theta - top), foot) for foot, theta in self.minima]
         beyond = [
@@ -125,14 +108,3 @@ class _Landscape:
             if gap.min() > -(_SAME + saddle.error + foot.state.error) and gap.mean() > 0
         ]
         return min(beyond, key=lambda entry: entry[0])[1] if beyond else None
-
-    def _walk_down(self, saddle: Equilibrium, side: int) -> _Foot:
-        push = side * _KICK / abs(saddle.mode(0, self.stations)).max()
-        controls = self.task.controls(descend=True)._replace(radius=_STRIDE)
-        nodes, start = begin(self.task, lambda at: saddle.theta(at) + push * saddle.mode(0, at))
-        start = start._replace(multipliers=saddle._unknowns.multipliers)
-        nodes, solution = search(self.task, nodes, start, controls)
-        state = self.task.equilibrium(nodes, solution)
-        # Only a constraint lets the true path swing further than its ends; otherwise that is overshoot.
-        swings = is_held(self.task.loading) and bool(solution.outcome.reach >= np.pi)
-        return _Foot(state, state.contact or swings)

@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from femladder._arrays import Array, is_traced
-from femladder._errors import InputError
-from femladder.solver.equilibrium import Equilibrium
+from femladder._arrays import Array
+from femladder.built.equilibrium import State
+from femladder.model.spoked import SpokedLadder
+from femladder.study.shape import require_single
 from femladder.theory.closed_form import closed_form_error
 from femladder.theory.index import Crossing, predict
 from femladder.theory.jacobi_equation import jacobi_index
@@ -34,19 +35,22 @@ class CrossCheck:
     crossings: tuple[Crossing, ...] = field(default=(), repr=False)
 
 
-def cross_check(state: Equilibrium) -> CrossCheck:
+def cross_check(state: State) -> CrossCheck:
     """Compare a state with the index theorem, the Jacobi equation and the closed forms."""
-    if not isinstance(state, Equilibrium):
-        raise InputError(f"state must be an Equilibrium, as minimize returns, not {type(state).__name__}.")
-    if is_traced(state.energy, state.nodes) or np.ndim(state.energy):
-        raise InputError("state must be a single Equilibrium, outside jit, vmap and grad.")
-    if not state.converged:
-        raise InputError("state did not converge, so there is nothing to check. Solve from a nearer guess.")
+    require_single(state)
     try:
-        form = reduced_form(state.model, state.loading)
+        form = form_of(state)
     except NotReducible as obstacle:
         return CrossCheck("not_applicable", str(obstacle))
     return check_against(form, state)
+
+
+def form_of(state: State) -> ReducedForm:
+    if isinstance(state.model, SpokedLadder):
+        raise NotReducible(
+            "a built ladder's flanges are free between the spokes, so its energy is no function of θ alone"
+        )
+    return reduced_form(state.model, state.loading)
 
 
 def tolerance_for(error: Array) -> Array:
@@ -54,7 +58,7 @@ def tolerance_for(error: Array) -> Array:
     return _TRUST * error + _THEORY_ERROR
 
 
-def check_against(form: ReducedForm, state: Equilibrium, closed_forms: bool = True) -> CrossCheck:
+def check_against(form: ReducedForm, state: State, closed_forms: bool = True) -> CrossCheck:
     """`cross_check` with the reduced form at hand, which the states of a census share."""
     tolerance = tolerance_for(float(state.error))
     prediction = predict(form, state.theta, _margin_at_ends(state, tolerance))
@@ -90,7 +94,7 @@ def check_against(form: ReducedForm, state: Equilibrium, closed_forms: bool = Tr
     )
 
 
-def _margin_at_ends(state: Equilibrium, tolerance: float) -> float:
+def _margin_at_ends(state: State, tolerance: float) -> float:
     """J depends on where the ends lie. A long perversion can slide, but that hardly moves them."""
     if state.stability != "marginal" or tolerance < 1e-4:
         return tolerance
@@ -98,7 +102,7 @@ def _margin_at_ends(state: Equilibrium, tolerance: float) -> float:
     return 1e-4 + tolerance * float(max(mode[0], mode[-1]) / mode.max())
 
 
-def _imbalances(form: ReducedForm, state: Equilibrium, tolerance: float) -> list[str]:
+def _imbalances(form: ReducedForm, state: State, tolerance: float) -> list[str]:
     """The ways in which the state is no equilibrium of this form, beyond what its error allows."""
     along = np.linspace(0, form.length, 102)
     theta, slope = state.theta(along), state.slope(along)

@@ -9,9 +9,9 @@ import numpy as np
 from femladder._errors import InputError
 from femladder._files import atomic_path
 from femladder._words import listed
+from femladder.built.equilibrium import State
 from femladder.design.reader import Design
 from femladder.model.shape import Shape
-from femladder.solver.equilibrium import Equilibrium
 from femladder.view.csv_text import csv_text
 from femladder.view.solid_files import solid_file
 from femladder.view.solids import as_shape, parts
@@ -22,7 +22,7 @@ _PER_METRE = {"mm": 1000.0, "m": 1.0}
 
 
 def export(
-    state: Equilibrium | Shape,
+    state: State | Shape,
     path: str | os.PathLike[str],
     *,
     design: Design | None = None,
@@ -44,12 +44,14 @@ def export(
     elif suffix == ".csv":
         content = csv_text(_rows(as_shape(state), scale, "_metre" if units else "")).encode()
     else:
-        content = solid_file(parts(as_shape(state), design, spokes), scale, suffix)
+        content = solid_file(
+            parts(as_shape(state), design, spokes, getattr(state, "model", None)), scale, suffix
+        )
     with atomic_path(path) as scratch:
         scratch.write_bytes(content)
 
 
-def _deck(state: Equilibrium | Shape, design: Design | None, spokes: int | None) -> str:
+def _deck(state: State | Shape, design: Design | None, spokes: int | None) -> str:
     from femladder.calculix.assembly import Assembly
     from femladder.calculix.deck import deck
     from femladder.calculix.describe import describe

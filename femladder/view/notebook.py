@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from femladder._words import spoken
+from femladder.analysis.states import lowest_eigenvalues
 from femladder.study.census.equilibria import Census
 
 _HEADINGS = ("", "kind", "stability", "Morse index", "energy", "lowest eigenvalue", "error in θ")
@@ -15,11 +16,15 @@ def html_of(result: Any) -> str | None:
     """None for a batch of states, which leaves the notebook to print its `repr`."""
     if not isinstance(result, Census) and np.ndim(result.energy):
         return None
-    states, caption = (result, result._summary()) if isinstance(result, Census) else ([result], "")
+    groups, caption = (result.groups, result._summary()) if isinstance(result, Census) else ([(result,)], "")
+    numbers = {id(state): n for n, state in enumerate(result if isinstance(result, Census) else [result])}
     rows = [_cells("th", *_HEADINGS)]
-    for number, state in enumerate(states):
-        numbers = (f"{state.energy:.8g}", f"{state.spectrum(1)[0]:.4e}", f"{state.error:.0e}")
-        rows.append(_cells("td", number, spoken(state.kind), state.stability, state.morse_index, *numbers))
+    for group in groups:
+        first, last = group[0], group[-1]
+        kind = spoken(first.kind) + f" (×{len(group)})" * (len(group) > 1)
+        energy = " to ".join(dict.fromkeys(f"{state.energy:.8g}" for state in (first, last)))
+        figures = (energy, "".join(f"{x:.4e}" for x in lowest_eigenvalues(first)), f"{first.error:.0e}")
+        rows.append(_cells("td", numbers[id(first)], kind, first.stability, first.morse_index, *figures))
     return f"<table>{_cells('caption', caption)}{''.join(f'<tr>{row}</tr>' for row in rows)}</table>"
 
 

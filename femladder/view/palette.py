@@ -12,4 +12,11 @@ KINDS = {
     "straight": ORANGE,
     "coiled": GREY,
 }
-PARTS = {"minus": BLUE, "plus": ORANGE, "spokes": "#9a9a9a"}
+PARTS = {
+    "minus": BLUE,
+    "plus": ORANGE,
+    "spokes": "#9a9a9a",
+    "support": INK,
+    "gravity": GREEN,
+    "force": VERMILION,
+}

@@ -48,6 +48,12 @@ def quantity(design: Design, dimension: str, value: float, digits: int = 6) -> s
     return design.units.show(dimension, value, digits) if design.units else figure(value, digits)
 
 
+def between(design: Design, name: str, dimension: str, values: list[float], digits: int) -> dict[str, str]:
+    """A `cell` with the range of several numbers."""
+    ends = [cell(design, name, dimension, end(values, default=None), digits) for end in (min, max)]
+    return {title: " to ".join(dict.fromkeys(end[title] for end in ends)) for title in ends[0]}
+
+
 def heading(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 

@@ -3,37 +3,44 @@
 from collections.abc import Iterable
 
 from femladder._words import spoken
-from femladder.analysis.states import Analysis, Entry
+from femladder.analysis.states import Analysis, Entry, lowest_eigenvalues
+from femladder.built.equilibrium import State
 from femladder.model.loading import CONJUGATES, is_held
-from femladder.solver.equilibrium import Equilibrium
+from femladder.study.census.built.groups import kink_position
 from femladder.study.census.equilibria import Census, has_sure_index
-from femladder.view.quantities import cell, denoised, figure
+from femladder.view.quantities import between, cell, denoised, figure
 from femladder.view.table import Table
 
 
-def _morse_index(state: Equilibrium, census: Census) -> str:
+def _morse_index(state: State, census: Census) -> str:
     return f"{state.morse_index}{'' if has_sure_index(state, census) else '?'}"
 
 
-def states_table(analysis: Analysis, entries: Iterable[Entry]) -> Table:
-    design = analysis.design
-    rows = [
-        _identity(entry)
-        | {
-            "Hessian": entry.state.stability,
-            "Morse index": _morse_index(entry.state, analysis.census),
-            **cell(design, "energy", "energy", entry.state.energy, 8),
-            "lowest eigenvalue": figure(entry.state.spectrum(1)[0], 4),
-            "J": figure(entry.check.index_j),
-            "off closed form": figure(entry.check.closed_form_error, 1),
-        }
-        for entry in entries
-    ]
+def states_table(analysis: Analysis, entries: Iterable[Entry], summed: bool = True) -> Table:
+    """If `summed`, each entry stands for its whole group."""
+    design, rows = analysis.design, []
+    for entry in entries:
+        state, states = entry.state, entry.group if summed else (entry.state,)
+        row = identity(entry, len(states))
+        if summed and len(analysis.leaders) < len(analysis.entries):
+            row["count"] = str(len(states))
+        row |= {"Hessian": state.stability, "Morse index": _morse_index(state, analysis.census)}
+        row |= between(design, "energy", "energy", [s.energy for s in states], 6 if analysis.is_built else 8)
+        row["lowest eigenvalue"] = figure(min(lowest_eigenvalues(state), default=None), 4)
+        if analysis.is_built:
+            kinks = [kink_position(s) for s in states if s.kind == "perversion"]
+            row |= between(design, "kink at", "length", kinks, 4)
+        else:
+            row |= {
+                "J": figure(entry.check.index_j),
+                "off closed form": figure(entry.check.closed_form_error, 1),
+            }
+        rows.append(row)
     return Table("Equilibria", rows)
 
 
 def stable_table(analysis: Analysis) -> Table:
-    entries = [entry for entry in analysis.entries if entry.holds]
+    entries = [entry for entry in analysis.leaders if entry.holds]
     rows = [_stable_row(analysis, entry) for entry in entries]
     if all(entry.state.stable for entry in entries):
         return Table("Stable states", rows)
@@ -44,7 +51,9 @@ def stable_table(analysis: Analysis) -> Table:
 def _stable_row(analysis: Analysis, entry: Entry) -> dict[str, str]:
     design, state, way, length = analysis.design, entry.state, entry.barrier, entry.state.model.length
 
-    row = _identity(entry) | cell(design, "barrier", "energy", way.height if way else None, 8)
+    row = identity(entry) | cell(
+        design, "barrier", "energy", way.height if way else None, 6 if analysis.is_built else 8
+    )
     row["over to"] = spoken(way.end.kind) + ("*" if way.contact else "") if way else figure(None)
     row |= cell(design, "length", "length", denoised(entry.span, length))
     row |= cell(design, "twist", "angle", None if state.twist is None else denoised(state.twist, length))
@@ -58,13 +67,18 @@ def _stable_row(analysis: Analysis, entry: Entry) -> dict[str, str]:
 
 def stable_footnotes(analysis: Analysis) -> list[str]:
     touches = any(entry.barrier and entry.barrier.contact for entry in analysis.entries)
-    return ["* The flanges touch on the way."] * touches
+    unknown = analysis.is_built and any(entry.is_usable and not entry.barrier for entry in analysis.leaders)
+    return [
+        *["* The flanges touch on the way."] * touches,
+        *["A dash for a barrier says that no saddle was found, not that there is none."] * unknown,
+        *["The first state of a group stands for it here."] * (len(analysis.leaders) < len(analysis.entries)),
+    ]
 
 
 def checks_table(analysis: Analysis) -> Table:
     results = {True: "agrees", False: "DISAGREES", None: "open"}
     rows = [
-        _identity(entry)
+        identity(entry)
         | {
             "Hessian": entry.state.stability,
             "theorem": spoken(entry.check.predicted),
@@ -77,5 +91,6 @@ def checks_table(analysis: Analysis) -> Table:
     return Table("Cross-checks", rows)
 
 
-def _identity(entry: Entry) -> dict[str, str]:
-    return {"#": str(entry.number), "kind": spoken(entry.state.kind)}
+def identity(entry: Entry, count: int = 1) -> dict[str, str]:
+    numbers = f"{entry.number}–{entry.number + count - 1}" if count > 1 else str(entry.number)
+    return {"#": numbers, "kind": spoken(entry.state.kind)}

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-_NUMBER = re.compile(r"[-+.,e0-9?]+|-?inf|nan")
+_NUMBER = re.compile(r"[-–+.,e0-9?]+|-?inf|nan")
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import femladder as fl
-from femladder.study.census import equilibria as census_module
-from femladder.study.census.seeds import seeds_of
+from femladder.study.census.ideal import search as census_module
+from femladder.study.census.ideal.seeds import seeds_of
 from tests.cases import EQUILIBRIA, build, stations
 
 L0 = np.pi / 0.4

@@ -8,8 +8,8 @@ import pytest
 
 import femladder as fl
 from femladder.solver.task import Task
-from femladder.study.census.collection import Collection
-from femladder.study.census.seeds import seeds_of
+from femladder.study.census.ideal.collection import IdealCollection
+from femladder.study.census.ideal.seeds import seeds_of
 from femladder.theory.pendulum import all_profiles
 from tests.exact import EPSILON, ladder
 
@@ -70,8 +70,8 @@ def stretched(theta):
 def test_the_tether_does_not_take_a_wrong_seed_on_trust(spoil):
     task = Task.of(ladder(150), None)
     seed = next(s for s in seeds_of(task, True).found if s.morse_index == 1)
-    assert Collection(task).add_seed(seed)
-    assert not Collection(task).add_seed(spoil(seed))
+    assert IdealCollection(task).add_seed(seed)
+    assert not IdealCollection(task).add_seed(spoil(seed))
 
 
 @pytest.mark.parametrize(("length", "warp"), [(100, 0.05), (75, 0.0)])

@@ -1,106 +1,88 @@
-"""The distinct equilibria of one task, gathered from many solves."""
+"""The distinct equilibria of one model and loading, gathered from many solves."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from femladder._errors import ConvergenceError
 from femladder.model.loading import is_loaded
-from femladder.solver.equilibrium import Equilibrium
-from femladder.solver.guesses import Guess
-from femladder.solver.main_loop import search
-from femladder.solver.refinement import DEGREE, elements_needed, first_nodes
-from femladder.solver.task import Task
-from femladder.study.census.extra_energy_probes import is_periodic
-from femladder.study.census.polish import Seed, polish
-from femladder.theory.phase_plane import Shape
 
+KICK = 0.02  # radians from a saddle along its negative mode
 _SEAM = np.pi + 1e-7  # a state centred on ±π is listed at +π, whichever way it was rounded
 _SAME = 1e-3  # two profiles further apart than this are two states, whatever their errors
 
 
-class Collection:
-    """`wraps` says whether a whole turn of θ leaves the problem unchanged, so that it gives no new state."""
+class Foot(NamedTuple):
+    """Where a way down from a saddle ends."""
 
-    def __init__(self, task: Task) -> None:
-        self.task = task
-        self.states: list[Equilibrium] = []
-        self.nodes = _shared_nodes(task)
-        self.wraps = not is_loaded(task.loading) and is_periodic(task)
-        # No kink fits between two of these.
-        self.stations = np.linspace(0, task.birod.length, 2 * len(self.nodes) - 1)
+    state: Any
+    touches: bool  # whether the flanges touch on the way
+
+
+class Collection(ABC):
+    """θ is compared at `stations`. `wraps` says whether a whole turn of θ gives the same state again."""
+
+    def __init__(self, task: Any, stations: np.ndarray, wraps: bool) -> None:
+        self.task, self.stations, self.wraps = task, stations, wraps
+        self.states: list[Any] = []
         self._profiles: list[np.ndarray] = []
         self._firsts = np.empty(0)
 
-    def find(self, guess: Guess, descend: bool = False) -> Equilibrium | None:
+    @abstractmethod
+    def find(self, guess: Any, descend: bool = False) -> Any:
         """The state that `solve` or `minimize` reaches, if any."""
-        start = self.task.start(guess, self.nodes, DEGREE)
-        try:
-            return self.task.equilibrium(*search(self.task, self.nodes, start, self.task.controls(descend)))
-        except ConvergenceError:
-            return None
 
-    def add_seed(self, seed: Seed) -> bool:
-        """Polish a seed. Returns whether it was accounted for by a state of its own."""
-        shift = self._shift(seed.theta(self.stations))
-        state, is_sure = polish(self.task, self.nodes, seed._replace(theta=_lowered(seed.theta, shift)))
-        if state is not None and not is_sure:
-            self.add(state)
-        return state is not None and is_sure and self._keep(state, state.theta(self.stations))
+    @abstractmethod
+    def walk_down(self, saddle: Any, side: int) -> Foot | None:
+        """Descend from a saddle in short steps, towards larger θ if `side` is 1."""
 
-    def add(self, state: Equilibrium) -> bool:
-        """Keep the state if it belongs in the census. Returns false if it was there already."""
+    @abstractmethod
+    def is_alike_within(self, first: Any, second: Any) -> bool:
+        """Whether two states that have the same θ are the same in all else."""
+
+    def add(self, state: Any, turn: bool = True) -> Any:
+        """Keep the state if it belongs in the census. Returns the copy that is listed, if there is one.
+
+        Unless `turn` is false, one that lies whole turns away is solved again where it is listed.
+        """
         profile = state.theta(self.stations)
-        if shift := self._shift(profile):
-            turned = self.find(_lowered(state.theta, shift))
-            if turned is None:
-                return False
-            state, profile = turned, turned.theta(self.stations)
-        return self._keep(state, profile)
-
-    def _keep(self, state: Equilibrium, profile: np.ndarray) -> bool:
+        if (twin := self._twin(state, profile)) is not None:
+            return twin
+        if turn and (shift := self.shift(profile)):
+            if (state := self.find(lowered(state.theta, shift))) is None:
+                return None
+            profile = state.theta(self.stations)
+            if (twin := self._twin(state, profile)) is not None:
+                return twin
         if self._is_outside(state, profile):
-            return True
-        # A long ladder has thousands of states, so their first ends are compared before the rest.
-        alike = np.flatnonzero(abs(np.sin((self._firsts - profile[0]) / 2)) < _SAME)
-        if any(self._is_twin(state, profile, number) for number in alike.tolist()):
-            return False
+            return None
         self.states.append(state)
         self._profiles.append(profile)
         self._firsts = np.append(self._firsts, profile[0])
-        return True
+        return state
 
-    def _is_twin(self, state: Equilibrium, profile: np.ndarray, number: int) -> bool:
-        other, gap = self.states[number], self._profiles[number] - profile
-        if self.wraps:
-            gap -= 2 * np.pi * np.round(_middle(gap) / (2 * np.pi))
-        tolerance = min(max(10 * (other.error + state.error), 1e-7), _SAME)
-        return bool(abs(gap).max() < tolerance) and self._bends_alike(state, other)
-
-    def _bends_alike(self, first: Equilibrium, second: Equilibrium) -> bool:
-        """θ decides 𝒰 and the stretches, unless an `extra_energy` gives them several wells."""
-        if self.task.formulation.is_plain:
-            return True
-        one, other = (
-            np.array([s.bending(self.stations), *s.stretch(self.stations)]) for s in (first, second)
-        )
-        return bool(abs(one - other).mean() < 1e-3)
-
-    def _shift(self, profile: np.ndarray) -> float:
+    def shift(self, profile: np.ndarray) -> float:
+        """The whole turns by which a profile lies above the copy of it that is listed."""
         return 2 * np.pi * _turns(profile) if self.wraps else 0.0
 
-    def _is_outside(self, state: Equilibrium, profile: np.ndarray) -> bool:
+    def _is_outside(self, state: Any, profile: np.ndarray) -> bool:
         return state.contact if is_loaded(self.task.loading) else not self.wraps and _turns(profile) != 0
 
+    def _twin(self, state: Any, profile: np.ndarray) -> Any:
+        # A long ladder has thousands of states, so their first ends are compared before the rest.
+        for number in np.flatnonzero(abs(np.sin((self._firsts - profile[0]) / 2)) < _SAME):
+            other, gap = self.states[number], self._profiles[number] - profile
+            if self.wraps:
+                gap -= 2 * np.pi * np.round(_middle(gap) / (2 * np.pi))
+            tolerance = min(max(10 * (other.error + state.error), 1e-7), _SAME)
+            if other is state or (abs(gap).max() < tolerance and self.is_alike_within(state, other)):
+                return other
+        return None
 
-def _shared_nodes(task: Task) -> np.ndarray:
-    """The hundreds of states of a long ladder repay compiling a mesh that fits it more closely."""
-    nodes = first_nodes(task)
-    if task.graded or not task.formulation.is_plain or len(nodes) < 1024:
-        return nodes
-    return task.nodes(256 * int(np.ceil(1.5 * elements_needed(task, task.scales.warp) / 256)))
 
-
-def _lowered(shape: Shape, shift: float) -> Shape:
-    return lambda position: shape(position) - shift
+def lowered(theta: Callable, shift: float) -> Callable:
+    return lambda position: theta(position) - shift
 
 
 def _middle(profile: np.ndarray) -> float:

@@ -1,34 +1,45 @@
-"""Every equilibrium of a model: seeds from the phase plane or from shooting, polished by finite elements."""
+"""`equilibria`, and the census that it returns."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from femladder._errors import InputError
 from femladder._notebook import ShownInNotebooks
 from femladder._words import counted, printable
-from femladder.model.ladder import Model
-from femladder.model.loading import Loading, is_held
-from femladder.solver.equilibrium import Equilibrium
+from femladder.built.equilibrium import State
+from femladder.built.task import Task as BuiltTask
+from femladder.model.loading import Loading
+from femladder.model.spoked import AnyModel, SpokedLadder
 from femladder.solver.task import Task
-from femladder.study.census.collection import Collection
-from femladder.study.census.many_guesses import add_constrained_states, add_minima
-from femladder.study.census.seeds import Seeds, seeds_of
+from femladder.study.census.built.collection import BuiltCollection
+from femladder.study.census.built.groups import grouped
+from femladder.study.census.built.search import Search
+from femladder.study.census.ideal import search as ideal
+from femladder.study.census.ideal.collection import IdealCollection
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Census(Sequence[Equilibrium], ShownInNotebooks):
+class Census(Sequence[State], ShownInNotebooks):
     """Equilibria by increasing energy. `reason` says why they are believed `complete`, or why not."""
 
-    model: Model
+    model: AnyModel
     loading: Loading | None
-    states: tuple[Equilibrium, ...]
+    states: tuple[State, ...]
     complete: bool
     reason: str
 
     @property
-    def stable(self) -> tuple[Equilibrium, ...]:
+    def stable(self) -> tuple[State, ...]:
         return tuple(state for state in self.states if state.stable)
+
+    @cached_property
+    def groups(self) -> tuple[tuple[State, ...], ...]:
+        """The states, with those together that differ only in where a kink is pinned or how a bay buckled."""
+        if isinstance(self.model, SpokedLadder):
+            return grouped(self.states)
+        return tuple((state,) for state in self.states)
 
     def __len__(self) -> int:
         return len(self.states)
@@ -48,56 +59,31 @@ class Census(Sequence[Equilibrium], ShownInNotebooks):
         )
 
 
-def equilibria(model: Model, *, loading: Loading | None = None) -> Census:
+def equilibria(model: AnyModel, *, loading: Loading | None = None) -> Census:
     """Every equilibrium, stable or not, by increasing energy.
 
     Unloaded, each comes once, with θ(L/2) in (−π, π]. Loaded, only those free of contact come. Where the
     search cannot be exhaustive it returns what it finds, with `complete` false and the `reason`.
+    That of a `SpokedLadder` never is: it seeks the stable states and the saddles between them.
     """
-    task = Task.of(model, loading)
-    if task.is_traced:
-        raise InputError("equilibria cannot run under jit, vmap or grad. Use solve with a mesh there.")
-    task.require_slack()
-    found = Collection(task)
-    if is_held(loading):
-        add_constrained_states(found)
-        complete, reason = (
-            False,
-            "a held extension or twist is searched from many guesses, which may miss a state",
-        )
+    found = collection_for(model, loading)
+    found.task.require_slack()
+    if isinstance(found, IdealCollection):
+        complete, reason = ideal.fill(found)
     else:
-        seeds = seeds_of(task, found.wraps)
-        doubt = _polish(seeds, found) or _parity_fault(found)
-        if doubt:
-            add_minima(found)
-        complete, reason = not doubt, doubt or seeds.reason
+        complete, reason = False, Search(found).run()
     states = tuple(sorted(found.states, key=lambda state: state.energy))
     return Census(model, loading, states, complete, reason)
 
 
-def has_sure_index(state: Equilibrium, census: Census) -> bool:
+def collection_for(model: AnyModel, loading: Loading | None) -> IdealCollection | BuiltCollection:
+    """An empty one."""
+    task = (BuiltTask if isinstance(model, SpokedLadder) else Task).of(model, loading)  # type: ignore[arg-type]
+    if task.is_traced:
+        raise InputError("equilibria cannot run under jit, vmap or grad. Use solve with a mesh there.")
+    return BuiltCollection(task) if isinstance(task, BuiltTask) else IdealCollection(task)
+
+
+def has_sure_index(state: State, census: Census) -> bool:
     """The Hessian cannot give a marginal state's Morse index, but the seeds of a complete census did."""
     return census.complete or state.stability != "marginal"
-
-
-def _polish(seeds: Seeds, found: Collection) -> str:
-    """Turn each seed into a state. Returns the reason, if any, to think that one is missing."""
-    lost = sum(not found.add_seed(seed) for seed in seeds.found)
-    if not seeds.exhaustive:
-        return seeds.reason
-    if lost:
-        return (
-            f"{lost} of the {len(seeds.found)} equilibria that were traced are too nearly neutral, "
-            "or too close to another, for the finite elements to settle on them"
-        )
-    return ""
-
-
-def _parity_fault(found: Collection) -> str:
-    """Up to whole turns the profiles form a circle, so by Morse theory Σ(−1)^index is 0."""
-    if not found.wraps:
-        return ""
-    total = sum((-1) ** state.morse_index for state in found.states)
-    if not total:
-        return ""
-    return f"Σ(−1)^(Morse index) is {total}, not 0, so a state is missing or a bifurcation is at hand"

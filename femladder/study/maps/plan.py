@@ -23,7 +23,7 @@ from femladder.solver.main_loop import search
 from femladder.solver.refinement import begin, elements_needed
 from femladder.solver.sampling import sees
 from femladder.solver.task import Task
-from femladder.study.census.collection import Collection
+from femladder.study.census.ideal.collection import IdealCollection
 from femladder.study.maps.batch import descend_all, end_of
 from femladder.study.maps.ends import End, classify
 from femladder.study.maps.starts import starts_of
@@ -77,7 +77,7 @@ class Plan:
         problems = [task.problem(task.nodes(elements), _DEGREE) for task in tasks]
         for array in (*axes.values(), *jax.tree.leaves(problems)):
             digest.update(np.asarray(array, dtype=float).tobytes())
-        return Plan(case_at, names, elements, blind, Collection(tasks[0]).wraps, digest.hexdigest())
+        return Plan(case_at, names, elements, blind, IdealCollection(tasks[0]).wraps, digest.hexdigest())
 
     @property
     def chunk_size(self) -> int:

@@ -11,10 +11,10 @@ from femladder.fem import fields
 from femladder.fem.basis import shape_slopes, shape_values
 from femladder.model.case import Case
 from femladder.model.ladder import Ladder
-from femladder.solver.api import solve
 from femladder.solver.kinds import VERDICTS, verdict_code
 from femladder.study.crosscheck import check_against, tolerance_for
 from femladder.study.maps.plan import Plan
+from femladder.study.verbs import solve
 from femladder.study.verify.ladders import FIELDS, ladder_of, random_table
 from femladder.study.verify.tally import Offence, Verification
 from femladder.theory.many_ladders import ManyLadders

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 
 from femladder._errors import InputError
 from femladder._words import spoken
+from femladder.built.equilibrium import State
 from femladder.design.reader import Design
-from femladder.solver.equilibrium import Equilibrium
 from femladder.study.continuation.branch import Branch
 from femladder.study.continuation.pull import LoadCurve
 from femladder.view import palette
@@ -26,7 +26,7 @@ def bifurcation(
     branches: Branch | Iterable[Branch],
     ax: Axes | None = None,
     *,
-    measure: Callable[[Equilibrium], float] | None = None,
+    measure: Callable[[State], float] | None = None,
     unit: str = "",
 ) -> Axes:
     """θ at R = L/3, or any `measure` of a state, against the parameter, whose values are in `unit`.
@@ -70,7 +70,7 @@ def load_curve(curve: LoadCurve, ax: Axes | None = None, *, design: Design | Non
     return ax
 
 
-def _off_centre(state: Equilibrium) -> float:
+def _off_centre(state: State) -> float:
     """At an end a long perversion looks like a helix, and at the centre symmetry hides the folds."""
     return float(state.theta(state.model.length / 3))
 

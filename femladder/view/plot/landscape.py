@@ -3,10 +3,11 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from femladder.analysis.service import has_dead_load
 from femladder.analysis.states import mean_theta
+from femladder.built.equilibrium import State
 from femladder.design.reader import Design
-from femladder.model.loading import Loading
-from femladder.solver.equilibrium import Equilibrium
+from femladder.model.loading import is_loaded
 from femladder.study.barriers import Transition, barriers
 from femladder.study.census.equilibria import Census
 from femladder.view import palette
@@ -27,18 +28,17 @@ def energies(census: Census, ax: Axes | None = None, *, design: Design | None = 
 def draw_landscape(
     census: Census, transitions: tuple[Transition, ...], ax: Axes | None, design: Design | None
 ) -> Axes:
-    loading = census.loading or Loading()
-    is_loaded = bool(loading.force or loading.torque)
-    name = "energy less the load's work" if is_loaded else "energy"
+    name = "energy less the load's work" if has_dead_load(census.loading) else "energy"
     ax = style.styled(ax, "mean θ (rad)", style.label(name, design, "energy"))
 
-    def place(state: Equilibrium) -> tuple[float, float]:
-        work = loading.force * state.extension + loading.torque * state.twist if is_loaded else 0.0
-        return mean_theta(state), in_units(design, "energy", state.energy - work)
+    def place(state: State) -> tuple[float, float]:
+        return mean_theta(state), in_units(design, "energy", state.potential)
 
     for transition in transitions:
         (x, y), (top_x, top_y) = place(transition.start), place(transition.saddle)
-        if transition.contact and loading == Loading():  # past contact lies the same state, a turn away
+        if transition.contact and not is_loaded(
+            census.loading
+        ):  # past contact lies the same state, a turn away
             x += 2 * np.pi * round((top_x - x) / (2 * np.pi))
             ax.plot(x, y, "o", color=palette.KINDS[transition.start.kind], markersize=9, mfc="white")
         rise = (1 - np.cos(np.pi * _EASE)) / 2

@@ -8,20 +8,21 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from femladder._errors import InputError
+from femladder.built.equilibrium import State
 from femladder.solver.equilibrium import Equilibrium
-from femladder.study.crosscheck import CrossCheck, check_against
+from femladder.study.crosscheck import CrossCheck, check_against, form_of
 from femladder.study.shape import require_single
-from femladder.theory.reduction import NotReducible, ReducedForm, reduced_form
+from femladder.theory.reduction import NotReducible, ReducedForm
 from femladder.view import palette
 from femladder.view.plot import style
 from femladder.view.plot.along import positions
 
 
-def potential(state: Equilibrium, ax: Axes | None = None) -> Axes:
+def potential(state: State, ax: Axes | None = None) -> Axes:
     """V(θ), the part of it that the state covers, and the extrema that it meets there."""
     require_single(state)
     try:
-        form = reduced_form(state.model, state.loading)
+        form = form_of(state)
     except NotReducible as obstacle:
         raise InputError(f"state has no potential V(θ), since {obstacle}. Plot its phase_plane.") from None
     ax = style.styled(ax, "θ (rad)", "V (EI/2a²)")
@@ -38,15 +39,15 @@ def potential(state: Equilibrium, ax: Axes | None = None) -> Axes:
     return _finished(ax)
 
 
-def phase_plane(states: Equilibrium | Iterable[Equilibrium], ax: Axes | None = None) -> Axes:
+def phase_plane(states: State | Iterable[State], ax: Axes | None = None) -> Axes:
     """θ' against θ for states of one ladder, over its orbits where the index theorem applies."""
     chosen = style.several(states)
     ax = style.styled(ax, "θ (rad)", "θ' (rad per spoke length)")
     try:
-        form = reduced_form(chosen[0].model, chosen[0].loading)
+        form = form_of(chosen[0])
     except NotReducible:
         form = None
-    paths = [(state.theta(positions(state)), state.slope(positions(state))) for state in chosen]
+    paths = [_path(state) for state in chosen]
     for state, path in zip(chosen, paths, strict=True):
         line = style.line_of(state)
         if form is not None:
@@ -59,7 +60,14 @@ def phase_plane(states: Equilibrium | Iterable[Equilibrium], ax: Axes | None = N
     return _finished(ax)
 
 
-def _with_index(state: Equilibrium, check: CrossCheck) -> str:
+def _path(state: State) -> tuple[np.ndarray, np.ndarray]:
+    """A built ladder has one θ' for each bay, which stands at the bay's middle."""
+    at = positions(state)
+    at = at if isinstance(state, Equilibrium) else np.concatenate([at[:1], (at[1:] + at[:-1]) / 2, at[-1:]])
+    return state.theta(at), state.slope(at)
+
+
+def _with_index(state: State, check: CrossCheck) -> str:
     name = style.line_of(state)["label"]
     return name if check.index_j is None else f"{name}, J = {check.index_j}".replace("-", "−")
 

@@ -9,9 +9,9 @@ from matplotlib.colors import to_rgb
 from matplotlib.ticker import MaxNLocator, NullLocator
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
+from femladder.built.equilibrium import State
 from femladder.design.reader import Design
 from femladder.model.shape import Shape
-from femladder.solver.equilibrium import Equilibrium
 from femladder.view import palette
 from femladder.view.plot import style
 from femladder.view.quantities import in_units, unit_of
@@ -21,13 +21,13 @@ _LIGHT = np.array([-0.35, -0.75, 0.56])
 _SPOKE_PIECES = 6
 
 
-def ladder(state: Equilibrium | Shape, ax: Axes | None = None, *, design: Design | None = None) -> Axes:
+def ladder(state: State | Shape, ax: Axes | None = None, *, design: Design | None = None) -> Axes:
     """A state, or a `Shape`, as two ribbons with spokes, at true proportions.
 
     New axes are 3-D. On ordinary axes it is seen from the side, which suits a long ladder.
     """
     form = as_shape(state, most=6000)
-    rotation, bodies = laid_down(form), parts(form, design)
+    rotation, bodies = laid_down(form), parts(form, design, model=getattr(state, "model", None))
     patches = [_patches(part) @ rotation.T for part in bodies]
     colours = np.concatenate([_lit(patch, part) for patch, part in zip(patches, bodies, strict=True)])
     quads = in_units(design, "length", np.concatenate(patches))

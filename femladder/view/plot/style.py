@@ -13,8 +13,8 @@ from numpy import pi
 from femladder._errors import InputError
 from femladder._files import atomic_path
 from femladder._words import printable, spoken
+from femladder.built.equilibrium import State
 from femladder.design.reader import Design
-from femladder.solver.equilibrium import Equilibrium
 from femladder.study.shape import require_single
 from femladder.view import palette
 from femladder.view.quantities import DIMENSIONS, heading, unit_of
@@ -95,13 +95,13 @@ def angle_ticks(axis: Any) -> None:
     axis.set_major_formatter(FuncFormatter(name))
 
 
-def line_of(state: Equilibrium) -> dict[str, Any]:
+def line_of(state: State) -> dict[str, Any]:
     """A colour for the kind, and dashes unless the state is stable."""
     name = spoken(state.kind) if state.stability == "stable" else f"{state.stability} {spoken(state.kind)}"
     return {"color": palette.KINDS[state.kind], "linestyle": DASHES[state.stability], "label": name}
 
 
-def several(states: Equilibrium | Iterable[Equilibrium]) -> list[Equilibrium]:
+def several(states: State | Iterable[State]) -> list[State]:
     found = list(states) if isinstance(states, Iterable) else [states]
     if not found:
         raise InputError("states is empty; give at least one state to plot.")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from femladder.study.census.shooting.flow import MOMENT, SLOPE, THETA, Flow
+from femladder.study.census.ideal.shooting.flow import MOMENT, SLOPE, THETA, Flow
 
 _LINEAR = 3e-8
 _ROUNDING = 1e-15  # of crossing one element

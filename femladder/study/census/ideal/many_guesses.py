@@ -7,12 +7,12 @@ import numpy as np
 
 from femladder.solver.equilibrium import Equilibrium
 from femladder.solver.guesses import named_profile
-from femladder.study.census.collection import Collection
+from femladder.study.census.ideal.collection import IdealCollection
 
 _MOST_ELEMENTS = 64  # on a finer mesh, hundreds of guesses would take too long
 
 
-def add_minima(found: Collection) -> None:
+def add_minima(found: IdealCollection) -> None:
     """Descend from the named guesses, and from the same shapes half a turn further on."""
 
     def shape(name: str, offset: float, position: np.ndarray) -> np.ndarray:
@@ -24,7 +24,7 @@ def add_minima(found: Collection) -> None:
         _add_once(found, found.find(partial(shape, name, offset), descend=True))
 
 
-def add_constrained_states(found: Collection) -> None:
+def add_constrained_states(found: IdealCollection) -> None:
     """Solve and descend from waves of many heights, means and wavelengths."""
     add_minima(found)
     if len(found.nodes) - 1 > _MOST_ELEMENTS:
@@ -43,7 +43,7 @@ def add_constrained_states(found: Collection) -> None:
                 _add_once(found, found.find(guess, descend=True))
 
 
-def _add_once(found: Collection, state: Equilibrium | None) -> None:
+def _add_once(found: IdealCollection, state: Equilibrium | None) -> None:
     """A neutral state stops wherever its guess left it, so one stands for all that look like it."""
     if state is not None and not (state.error > 1e-3 and any(_alike(state, old) for old in found.states)):
         found.add(state)

@@ -6,7 +6,7 @@ import numpy as np
 
 from femladder.model.loading import is_loaded
 from femladder.solver.task import Task
-from femladder.study.census.polish import Seed
+from femladder.study.census.ideal.polish import Seed
 from femladder.theory.phase_plane import trajectories
 from femladder.theory.reduction import NotReducible, ReducedForm, reduced_form
 
@@ -50,7 +50,7 @@ def _from_phase_plane(task: Task, form: ReducedForm) -> Seeds:
 
 
 def _from_shooting(task: Task, periodic: bool) -> Seeds:
-    from femladder.study.census.shooting.search import shoot
+    from femladder.study.census.ideal.shooting.search import shoot
 
     seeds, doubt = shoot(task, periodic)
     return Seeds(seeds, doubt or "shooting resolved every starting angle", exhaustive=not doubt)

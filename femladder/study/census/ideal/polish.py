@@ -13,7 +13,7 @@ from femladder.solver.equilibrium import Equilibrium
 from femladder.solver.main_loop import search
 from femladder.solver.refinement import DEGREE
 from femladder.solver.task import DEFAULT_TOLERANCE, Task
-from femladder.study.census.tether import TetheredTask
+from femladder.study.census.ideal.tether import TetheredTask
 from femladder.theory.phase_plane import Shape
 
 _DRIFT = 1e-2  # a state further than this from its seed is another state

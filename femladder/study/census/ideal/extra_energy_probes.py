@@ -48,7 +48,7 @@ def angles_needed(task: Task, counts: tuple[int, ...]) -> int | None:
 
 def is_convex(task: Task, nodes: np.ndarray) -> bool:
     """Trajectories keep to one well of θ', 𝒰 and the stretches; an `extra_energy` may dig others."""
-    from femladder.study.census.shooting.flow import count_concave
+    from femladder.study.census.ideal.shooting.flow import count_concave
 
     if task.formulation.is_plain:
         return True

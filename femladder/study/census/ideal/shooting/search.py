@@ -12,10 +12,10 @@ from femladder.fem.fields import local_value
 from femladder.model.loading import is_loaded
 from femladder.solver.refinement import first_nodes
 from femladder.solver.task import Task
-from femladder.study.census.extra_energy_probes import angles_needed, is_convex
-from femladder.study.census.polish import Seed
-from femladder.study.census.shooting.fan import Fan, Pairs
-from femladder.study.census.shooting.flow import BATCH, MOMENT, THETA, Flow, roughness
+from femladder.study.census.ideal.extra_energy_probes import angles_needed, is_convex
+from femladder.study.census.ideal.polish import Seed
+from femladder.study.census.ideal.shooting.fan import Fan, Pairs
+from femladder.study.census.ideal.shooting.flow import BATCH, MOMENT, THETA, Flow, roughness
 from femladder.theory.roots import bracketed, may_hide_roots
 
 _MOST_E_FOLDINGS = 300  # along the ladder

@@ -1,0 +1,128 @@
+"""The stable states of a built ladder and the saddles between them, the likeliest first."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from femladder.built.equilibrium import SpokedEquilibrium
+from femladder.built.task import Task
+from femladder.model.loading import Loading
+from femladder.model.spoked import SpokedLadder
+from femladder.study.census.built.collection import BuiltCollection, inner_form
+from femladder.study.census.built.groups import grouped
+from femladder.study.census.built.starts import UNIFORM_ANGLES, descend_from_kinks, ideal_states, kink
+
+_NEAR = 0.3  # radians: a start this close to a known minimum would only find it again
+_MOST_BUCKLES = 6  # negative modes of one state that are tried both ways
+
+
+def stable_states(model: SpokedLadder, loading: Loading | None = None) -> list[SpokedEquilibrium]:
+    """The minima that the census's starts lead down to, with no search for saddles."""
+    task = Task.of(model, loading)
+    task.require_slack()
+    search = Search(BuiltCollection(task))
+    search.descend_from_ideal_states()
+    search.descend_from_angles_and_kinks()
+    return search.minima
+
+
+class Search:
+    def __init__(self, found: BuiltCollection) -> None:
+        self.found, self._ideal = found, ideal_states(found.task.model, found.task.loading)
+        self._joined: set[frozenset] = set()
+        self._unwalked: list[SpokedEquilibrium] = []
+
+    @property
+    def minima(self) -> list[SpokedEquilibrium]:
+        return [state for state in self.found.states if state.stability != "unstable"]
+
+    def run(self) -> str:
+        """Returns why the census may be incomplete."""
+        self.descend_from_ideal_states()
+        for state in self._ideal:
+            if state.morse_index == 1 and not state.contact:
+                self._keep_saddle(self.found.find(state.theta))
+        self.descend_from_angles_and_kinks()
+        self._buckle_other_ways()
+        self._walk_down_saddles()
+        self._join_neighbours()
+        reason = "a built ladder is searched from many starts, which may miss a state"
+        return reason + ", and the search stopped at its limit of work" * self.found.ran_out
+
+    def descend_from_ideal_states(self) -> None:
+        for state in self._ideal:
+            if state.morse_index == 0 and not (state.contact and not self.found.wraps):
+                self._descend(state.theta)
+
+    def descend_from_angles_and_kinks(self) -> None:
+        for angle in UNIFORM_ANGLES:
+            if all(abs(state.spoke_angles - angle).max() > _NEAR for state in self.minima):
+                self._descend(angle)
+        descend_from_kinks(self.found, self._descend)
+
+    def _descend(self, guess: Any) -> SpokedEquilibrium | None:
+        state = self.found.find(guess, descend=True)
+        return state and self.found.add(state)
+
+    def _keep_saddle(self, state: SpokedEquilibrium | None) -> None:
+        if state is not None and state.morse_index > 1 and (state.eigenvalues[1:] > 0).all():
+            state = self.found.find_buckled(state)
+        if state is not None and state.morse_index <= 1 and not state.contact:
+            is_new = state not in self.found.states and self.found.add(state) is state
+            self._unwalked += [state] * (is_new and state.stability == "unstable")
+
+    def _walk_down_saddles(self) -> None:
+        """Either way may end on a minimum that no start has led to."""
+        while self._unwalked:
+            saddle = self._unwalked.pop(0)
+            feet = (self.found.walk_down(saddle, side) for side in (-1, 1))
+            self._joined.add(frozenset(self.found.add(foot.state) for foot in feet if foot))
+
+    def _buckle_other_ways(self) -> None:
+        """From θ alone the bays start unbuckled. If that is unstable, each way to fall is another form."""
+        for first, *_ in grouped([state for state in self.minima if not state.contact]):
+            flat = self.found.find(first.theta)
+            if flat is not None and flat.stability == "unstable":
+                if flat.morse_index == 1:
+                    self._keep_saddle(flat)
+                    continue
+                for mode in range(min(flat.morse_index, _MOST_BUCKLES)):
+                    for foot in filter(None, (self.found.fall(flat, side, mode) for side in (-1, 1))):
+                        self.found.add(foot.state)
+
+    def _join_neighbours(self) -> None:
+        """Look for a saddle between each two minima that have no third between them."""
+        tried: set[frozenset] = set()
+        while pairs := [pair for pair in self._neighbours() if frozenset(pair) not in tried | self._joined]:
+            for pair in pairs:
+                tried.add(frozenset(pair))
+                for state in self._attempts(*pair):
+                    self._keep_saddle(state)
+                    self._walk_down_saddles()
+                    if frozenset(pair) in self._joined:
+                        break
+
+    def _attempts(self, first: SpokedEquilibrium, second: SpokedEquilibrium) -> Iterator[Any]:
+        found, start, gap = self.found, first.spoke_angles, second.spoke_angles - first.spoke_angles
+        if frozenset((first, second)) in self._joined:
+            return
+        if abs(gap).max() < _NEAR:
+            yield found.find_between(first, second, 0.5)
+            return
+        for share in (0.5, 0.25, 0.75):
+            yield found.find(lambda at, share=share: np.interp(at, found.stations, start + share * gap))
+        # On a long ladder no blend is near: the pass is a kink that has just come in at an end.
+        for centre in found.stations[[0, -1]]:
+            yield found.find(kink(found, np.copysign(1, found.task.ideal.scales.warp), centre))
+
+    def _neighbours(self) -> list[tuple[SpokedEquilibrium, SpokedEquilibrium]]:
+        """The nearest first."""
+        states = [state for state in self.found.states if state.stable and not state.contact]
+        if self.found.ran_out or len(states) < 2:
+            return []
+        forms = np.array([np.append(state.spoke_angles, inner_form(state) / 10) for state in states])
+        apart = np.array([abs(forms - form).sum(axis=1) for form in forms])
+        detour = np.array([np.maximum(row, apart).min(axis=1) for row in apart])
+        pairs = np.argwhere(np.triu(detour > 0.99 * apart, 1)).tolist()
+        return [(states[i], states[j]) for i, j in sorted(pairs, key=lambda pair: apart[tuple(pair)])]

@@ -1,0 +1,86 @@
+"""Where the search of a built ladder sets out from."""
+
+from collections import deque
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from femladder._errors import InputError
+from femladder.built.task import Task
+from femladder.model.case import LOAD_FIELDS
+from femladder.model.loading import Loading
+from femladder.model.spoked import SpokedLadder
+from femladder.solver.equilibrium import Equilibrium
+from femladder.solver.task import Task as IdealTask
+from femladder.study.census.built.collection import BuiltCollection
+from femladder.study.census.ideal.collection import IdealCollection
+from femladder.study.census.ideal.many_guesses import add_minima
+from femladder.study.census.ideal.search import fill
+
+UNIFORM_ANGLES = (np.pi / 2, -np.pi / 2, 0.0, 2.6, -2.6)
+_MOST_E_FOLDINGS = 24  # past this the ideal census can take minutes, and its minima must do
+_FINE = 0.5  # bays shorter than this share of a kink's width hardly pin it
+
+
+def ideal_states(model: SpokedLadder, loading: Loading | None) -> list[Equilibrium]:
+    """The ideal ladder's minima and saddles, under the loads along the axis if it can take them."""
+    along = Loading(**{name: getattr(loading or Loading(), name) for name in LOAD_FIELDS})
+    try:
+        task = IdealTask.of(model.model, along)
+        task.require_slack()
+    except InputError:
+        task = IdealTask.of(model.model)
+    found = IdealCollection(task)
+    (fill if task.scales.well_curvature**0.5 * model.length < _MOST_E_FOLDINGS else add_minima)(found)
+    return sorted((s for s in found.states if s.morse_index <= 1), key=lambda s: (s.contact, s.energy))
+
+
+def kink(found: BuiltCollection, sense: float, centre: float) -> Callable[[np.ndarray], np.ndarray]:
+    """θ passing from the lowest helix to the highest at `centre`, or back if `sense` is negative."""
+    helices = [s for s in found.states if s.stable and s.kind.endswith("helix")]
+    levels = [np.median(state.spoke_angles) for state in helices] or [0.0]
+    low, high = (min(levels), max(levels)) if np.ptp(levels) > 1 else (-np.pi / 2, np.pi / 2)
+    rate = _kink_rate(found.task, np.interp(centre, found.stations, np.gradient(found.stations)))
+    return lambda at: (low + high) / 2 + (high - low) / 2 * sense * np.tanh(rate * (at - centre) * 2 / np.pi)
+
+
+def descend_from_kinks(found: BuiltCollection, descend: Callable[[Any], Any]) -> None:
+    """From a kink in each bay. One against the warp is tried in all only if it holds where it best can."""
+    bays, middles = np.diff(found.stations), (found.stations[1:] + found.stations[:-1]) / 2
+    is_fine = _kink_rate(found.task, bays.max()) * bays.max() < _FINE
+    reached: dict[tuple[float, int], Any] = {}
+
+    def end_of(sense: float, bay: int) -> Any:
+        if (sense, bay) not in reached:
+            reached[sense, bay] = descend(kink(found, sense, middles[bay]))
+        return reached[sense, bay]
+
+    along, middle, last = np.copysign(1, found.task.ideal.scales.warp), len(bays) // 2, len(bays) - 1
+    end_of(along, middle)
+    longest = int(np.argmax(bays)) if bays.max() > 1.01 * bays[middle] else middle
+    holds = any(_has_kink(state, -along) for state in map(partial(end_of, -along), {middle, longest}))
+    # Halving spreads the starts evenly, wherever the budget may run out.
+    spans = deque(
+        (sense, *span) for sense in (along, -along)[: 1 + holds] for span in ((0, middle), (middle, last))
+    )
+    while spans and not found.ran_out:
+        sense, first, second = spans.popleft()
+        # A kink that slides freely cannot overtake one that starts beside it.
+        same_end = end_of(sense, first) is end_of(sense, second)
+        if second - first > 1 and not (is_fine and same_end):
+            spans += [(sense, first, (first + second) // 2), (sense, (first + second) // 2, second)]
+
+
+def _has_kink(state: Any, sense: float) -> bool:
+    if state is None or state.kind != "perversion":
+        return False
+    return bool(sense * (state.spoke_angles[-1] - state.spoke_angles[0]) > 0)
+
+
+def _kink_rate(task: Task, bay: float) -> float:
+    """One over a kink's width. Twist within the bays softens the ladder against θ', which narrows it."""
+    scales = task.ideal.scales
+    rate = (scales.well_curvature * (1 + bay**2 / (12 * scales.torsion_ratio))) ** 0.5
+    return float(min(max(rate, 2 / scales.length), 2 / bay))

@@ -1,0 +1,90 @@
+"""A built ladder's stable states in service, and beside the ideal ladder's: as tables and as records."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from femladder.analysis.service import has_dead_load
+from femladder.analysis.states import Analysis, Entry
+from femladder.design.reader import Design
+from femladder.view.quantities import cell, figure
+from femladder.view.states import identity
+from femladder.view.table import Table
+
+
+class Measure(NamedTuple):
+    key: str  # in a record
+    name: str  # over a column
+    dimension: str
+    value: float | None
+
+
+def service_measures(design: Design, entry: Entry) -> Iterator[Measure]:
+    """Those that the design has, whether or not this state does."""
+    found, loading = entry.figures, design.loading
+    stiffness = found.stiffness
+    if loading and any((*loading.gravity, *loading.tip_force)):
+        yield Measure("sag", "sag", "length", found.sag)
+    yield Measure("axial_stiffness", "axial", "stiffness", stiffness and stiffness.axial)
+    if loading is None or loading.support == "cantilever":
+        for way, name in enumerate(("soft", "stiff")):
+            yield Measure(
+                f"{name}_sideways_stiffness",
+                f"{name} side",
+                "stiffness",
+                stiffness and stiffness.sideways[way],
+            )
+    yield Measure("torsional_stiffness", "torsion", "torsional_stiffness", stiffness and stiffness.torsional)
+    if design.units is None or design.mass is not None:
+        first = None if found.frequencies is None else found.frequencies[0]
+        yield Measure("first_frequency", "first frequency", "frequency", first)
+    if has_dead_load(loading):
+        yield Measure("limit_factor", "limit / load", "", found.limit and found.limit.value)
+
+
+def ideal_measures(entry: Entry) -> Iterator[Measure]:
+    """Each of the built state's figures, and then the same of the ideal state that is most like it."""
+    for prefix, state, span in (("", entry.state, entry.span), ("ideal ", entry.ideal, entry.ideal_span)):
+        key = prefix.replace(" ", "_")
+        yield Measure(f"{key}energy", f"{prefix}energy", "energy", state and state.energy)
+        yield Measure(f"{key}theta_start", f"{prefix}θ(0)", "", state and float(state.theta(0.0)))
+        yield Measure(f"{key}span", f"{prefix}length", "length", span)
+
+
+def service_table(analysis: Analysis) -> Table:
+    design = analysis.design
+    rows = [
+        identity(entry) | _cells(design, service_measures(design, entry))
+        for entry in analysis.leaders
+        if analysis.is_built and entry.is_usable
+    ]
+    return Table("In service", rows)
+
+
+def service_footnote(analysis: Analysis) -> str:
+    loading = analysis.design.loading
+    text = "Stiffnesses are at the tip"
+    if loading is None:
+        text += " of a cantilever; the frequency is that of the floating ladder"
+    if has_dead_load(loading):
+        text += ". Limit / load is the factor on the loads at which the state is lost"
+    if analysis.design.units and analysis.design.mass is None:
+        text += ". Give the flanges a density for the mass and the frequencies"
+    return f"{text}. The joints are taken as rigid, so a real ladder is somewhat softer."
+
+
+def ideal_table(analysis: Analysis) -> Table:
+    rows = []
+    for entry in analysis.leaders:
+        if analysis.is_built and entry.holds and not entry.state.contact:
+            measures = list(ideal_measures(entry))
+            pairs = (measure for pair in zip(measures[:3], measures[3:], strict=True) for measure in pair)
+            verdict = entry.ideal.stability if entry.ideal else "absent"
+            rows.append(identity(entry) | _cells(analysis.design, pairs) | {"ideal is": verdict})
+    return Table("Beside the ideal ladder, with spokes everywhere", rows)
+
+
+def _cells(design: Design, measures: Iterator[Measure]) -> dict[str, str]:
+    cells: dict[str, str] = {}
+    for _, name, dimension, value in measures:
+        cells |= cell(design, name, dimension, value, 4) if dimension else {name: figure(value, 4)}
+    return cells
