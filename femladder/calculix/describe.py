@@ -54,8 +54,9 @@ def describe(state: Any, design: Design) -> Solid:
         raise InputError("a CalculiX deck needs a state of the design's own model, such as minimize returns.")
     require_single(state)
     birod, scale = state.model.model.as_birod(), 1e3 * units.metres
-    at, spokes = _stations(state, solids, units.metres)
-    curves = (_curves(form, scale) for form in (state.flanges(at), relaxed_flanges(birod, at)))
+    start = _unweighed(state) or state
+    at, spokes = _stations(start, solids, units.metres)
+    curves = (_curves(form, scale) for form in (start.flanges(at), relaxed_flanges(birod, at)))
     minus, plus = (
         Strip(
             placed,
@@ -75,11 +76,11 @@ def describe(state: Any, design: Design) -> Solid:
         f"{design.name}, {state.kind.replace('_', ' ')}",
         (minus, plus),
         spokes,
-        np.asarray(state.theta(at[spokes])),
+        np.asarray(start.spoke_angles),
         tonnes * float(state.model.spoke_mass),
         Service() if state.loading is None else _service(state.loading, units),
         MODES if tonnes else 0,
-        _unweighed(state) is not None,
+        start is not state,
     )
 
 
@@ -89,7 +90,7 @@ def expected(state: Any, design: Design, modes: int = 3) -> Figures:
     at, unweighed = np.asarray(state.spoke_positions), _unweighed(state)
     sag = unweighed and units.metres * largest_move(*(one.flanges(at).midline for one in (unweighed, state)))
     frequencies = (units.hertz * state.frequencies(modes)).tolist() if units.hertz and state.stable else ()
-    theta = np.asarray(state.theta(at)).tolist()
+    theta = state.spoke_angles.tolist()
     return Figures(
         units.joules * float(state.energy), theta, units.metres * float(state.span), sag, frequencies
     )
@@ -97,14 +98,16 @@ def expected(state: Any, design: Design, modes: int = 3) -> Figures:
 
 def _unweighed(state: Any) -> Any:
     """The same stable state without gravity and tip force, if it has either and can do without them."""
-    loading, at = state.loading, state.spoke_positions
+    loading = state.loading
     if loading is None or not np.any([loading.gravity, loading.tip_force]) or not state.stable:
         return None
     try:
         found = solve(state.model, state, loading=replace(loading, gravity=(0, 0, 0), tip_force=(0, 0, 0)))
     except ConvergenceError:
         return None
-    return found if found.stable and abs(found.theta(at) - state.theta(at)).max() < _SAME_STATE else None
+    return (
+        found if found.stable and abs(found.spoke_angles - state.spoke_angles).max() < _SAME_STATE else None
+    )
 
 
 def _stations(

@@ -57,11 +57,11 @@ def read(assembly: Assembly, printed: str) -> Figures:
     energies, moves = (_tables(printed, title) for title in ("total internal energy", "displacements"))
     if (len(energies), len(moves)) != (3 + solid.sags, 2 + solid.sags):
         raise ConvergenceError("ccx did not converge: it printed no results for some steps.")
-    loaded, *unloaded = (_moved(assembly, table) for table in moves[1:])
+    *unloaded, loaded = (_moved(assembly, table) for table in moves[1:])
     middles = [spoke.middle for spoke in assembly.spokes]
     turned = assembly.angles(loaded) - solid.theta
     return Figures(
-        energy=1e-3 * energies[2].item(),
+        energy=1e-3 * energies[-1].item(),
         theta=(solid.theta + (turned + np.pi) % (2 * np.pi) - np.pi).tolist(),
         span=1e-3 * float(np.linalg.norm(loaded[middles[-1]] - loaded[middles[0]])),
         sag=1e-3 * largest_move(unloaded[0][middles], loaded[middles]) if solid.sags else None,

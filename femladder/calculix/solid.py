@@ -64,4 +64,4 @@ class Solid(NamedTuple):
     spoke_mass: float = 0.0
     service: Service = Service()
     modes: int = 0  # how many frequencies to find
-    sags: bool = False  # whether a last step takes the weight and the tip force off again
+    sags: bool = False  # whether the flanges are placed as they lie without the weight and the tip force

@@ -26,6 +26,12 @@ U
 U
 *EL FILE, FREQUENCY=1000
 S, ENER"""
+_MODE_OUTPUT = """\
+*NODE PRINT, FREQUENCY=0
+*EL PRINT, FREQUENCY=0
+*NODE FILE
+U
+*EL FILE"""
 
 
 def steps(assembly: Assembly) -> Iterator[str]:
@@ -36,35 +42,23 @@ def steps(assembly: Assembly) -> Iterator[str]:
     yield "** Nothing happens. CalculiX counts energy rightly only from a step that is free of stress."
     yield from ("*STEP", "*STATIC", *_boundary(support | spokes), _ENERGY, "*END STEP")
     yield "** The prestress comes on, and the flanges settle between spokes that are held."
-    yield from _static(assembly, support | spokes, _prestress(assembly))
-    yield "** The spokes are let go. This is the solid's own equilibrium."
-    yield from _static(assembly, support)
+    yield from _static(assembly, support | spokes, not solid.sags, _prestress(assembly))
+    yield "** The spokes are let go, and the solid finds its own equilibrium."
+    yield from _static(assembly, support, not solid.sags)
+    if solid.sags:
+        yield "** The weight and the tip force come on, and the ladder sags."
+        yield from _static(assembly, support, True)
     if solid.modes:
         floats = solid.service.support is None
-        yield (
-            "** Vibration about that equilibrium."
-            + floats * " The first six modes are those of a rigid body."
-        )
+        yield "** Vibration about that equilibrium. Keep this step last: CalculiX forgets the prestress after it."
+        yield from ["** The first six modes are those of a rigid body."] * floats
         yield from ("*STEP, PERTURBATION", "*FREQUENCY", line(solid.modes + floats * RIGID_MODES))
-        yield from _boundary(set() if floats else support)
-        yield from (
-            "*NODE PRINT, FREQUENCY=0",
-            "*EL PRINT, FREQUENCY=0",
-            "*NODE FILE",
-            "U",
-            "*EL FILE",
-            "*END STEP",
-        )
-    if solid.sags:
-        yield "** The weight and the tip force come off again. The way back is the sag."
-        yield from _static(assembly, support, weighed=False)
+        yield from (*_boundary(set() if floats else support), _MODE_OUTPUT, "*END STEP")
 
 
-def _static(assembly: Assembly, held: Held, cards: Iterable[str] = (), weighed: bool = True) -> Iterator[str]:
-    yield from ("*STEP, NLGEOM, INC=200", _CONTROLS, "*STATIC", "1., 1., 1.e-2, 1.", *cards)
-    yield from _boundary(held)
-    yield from _loads(assembly, weighed)
-    yield from (_OUTPUT, "*END STEP")
+def _static(assembly: Assembly, held: Held, weighed: bool, cards: Iterable[str] = ()) -> Iterator[str]:
+    yield from ("*STEP, NLGEOM, INC=200", _CONTROLS, "*STATIC", "1., 1., 1.e-3, 1.", *cards)
+    yield from (*_boundary(held), *_loads(assembly, weighed), _OUTPUT, "*END STEP")
 
 
 def _prestress(assembly: Assembly) -> Iterator[str]:
@@ -103,5 +97,5 @@ def _loads(assembly: Assembly, weighed: bool) -> Iterator[str]:
         line(node, way, part) for node, force in forces.items() for way, part in enumerate(force, 1) if part
     ]
     yield from ("*CLOAD, OP=NEW", *loads)
-    if size := float(np.linalg.norm(gravity)):
-        yield from ("*DLOAD", line("FLANGES", "GRAV", weighed * size, *gravity / size))
+    if size := weighed * float(np.linalg.norm(gravity)):
+        yield from ("*DLOAD", line("FLANGES", "GRAV", size, *gravity / size))
