@@ -5,6 +5,7 @@ would throw a good guess far along a soft mode. Downhill, the Hessian is shifted
 minimum.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import jax
@@ -27,6 +28,7 @@ class Controls(NamedTuple):
     iterations: Array
     radius: float = 0.4  # the longest step, in radians
     release: bool = True  # false keeps θ held to the end
+    watch: Callable[[Layout, Array], None] | None = None  # told of each step on the host; it may raise
 
 
 class Outcome(NamedTuple):
@@ -69,6 +71,8 @@ def iterate(
                 state = advance(state)
             except np.linalg.LinAlgError:
                 break
+            if controls.watch:
+                controls.watch(layout, state.outcome.vector)
     return state.outcome
 
 
