@@ -50,7 +50,7 @@ def steps(assembly: Assembly) -> Iterator[str]:
         yield from _static(assembly, support, True)
     if solid.modes:
         floats = solid.service.support is None
-        yield "** Vibration about that equilibrium. Keep this step last: CalculiX forgets the prestress after it."
+        yield "** Vibration about that state. Keep this step last: CalculiX then forgets the prestress."
         yield from ["** The first six modes are those of a rigid body."] * floats
         yield from ("*STEP, PERTURBATION", "*FREQUENCY", line(solid.modes + floats * RIGID_MODES))
         yield from (*_boundary(set() if floats else support), _MODE_OUTPUT, "*END STEP")
