@@ -1,5 +1,6 @@
 """One parameter of a design taken over a range: the windows of stability, and the branches behind them."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -15,7 +16,7 @@ from femladder.solver.equilibrium import Equilibrium
 from femladder.study.census.equilibria import Census, equilibria
 from femladder.study.continuation.branch import Branch
 from femladder.study.continuation.follow import follow
-from femladder.study.continuation.windows import Interval, windows
+from femladder.study.continuation.windows import UndecidedWarning, Windows, windows
 
 _STEPS = 50  # for a smooth diagram
 _PROBES = (0.5, 0.1, 0.9)  # shares of a window, which may be made of several branches
@@ -30,7 +31,7 @@ class Sweep:
     start: float
     end: float
     branches: list[Branch] = field(default_factory=list)
-    windows: dict[str, list[Interval]] | None = None
+    windows: Windows | None = None
     failures: list[str] = field(default_factory=list)
 
     def run(self, pick: Callable[[Census], Equilibrium] | None) -> None:
@@ -38,7 +39,7 @@ class Sweep:
         census = self._census(self.start)
         for state in [pick(census)] if pick else _holding(census):
             self._follow(state, self.start, [self.end])
-        with self._noting_failure():
+        with self._noting_failure(), warnings.catch_warnings(action="ignore", category=UndecidedWarning):
             limits = sorted((self.start, self.end))
             self.windows = windows(census.model, self._from(self.start), *limits, loading=census.loading)
         for kind, intervals in () if pick else (self.windows or {}).items():

@@ -29,6 +29,8 @@ def follow(
         sweep.run(pick)
     if any(is_compressed(point) for branch in sweep.branches for point in branch.states):
         terminal.warn(COMPRESSED, "note")
+    if sweep.windows and sweep.windows.doubt:
+        terminal.warn(sweep.windows.doubt, "note")
     record = views.sweep_record(sweep)
     rows = [
         {"branch": number, "parameter": parameter.name, "unit": parameter.unit} | point

@@ -10,7 +10,7 @@ from femladder.analysis.sweep import Sweep
 from femladder.design.reader import Design
 from femladder.model.profile import value_at
 from femladder.study.continuation.branch import Branch, Event
-from femladder.study.continuation.windows import Interval
+from femladder.study.continuation.tracing.intervals import Interval
 from femladder.view.quantities import (
     cell,
     column,
@@ -76,6 +76,7 @@ def sweep_record(sweep: Sweep) -> Record:
         "from": sweep.start,
         "to": sweep.end,
         "windows": sweep.windows,
+        "undecided": sweep.windows.undecided if sweep.windows else None,
     }
     if sweep.windows and design.units and parameter.name == "warp":
         record["edgewise_radius_metre"] = {

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import femladder as fl
-from femladder.study.continuation import walk
+from femladder.study.continuation.tracing import walk
 from femladder.theory.limits import warp_limits
 
 LADDER = fl.Ladder(10.0, 0.05, 0.01)
@@ -57,6 +57,30 @@ def test_an_event_is_singular_and_never_called_stable(warped):
         assert event.state is warped.states[event.position]
         assert abs(event.state.eigenvalues).min() < 1e-9
         assert not event.state.stable
+
+
+def test_follow_starts_from_each_of_its_events(warped):
+    for event in warped.events:
+        for to in (0.3, 1.0, event.value + 1e-4):
+            branch = fl.follow(event.state, "warp", to)
+            assert (branch.values[0], branch.values[-1], branch.ending) == (event.value, to, "reached")
+            end = branch.states[-1]
+            assert end.theta(5.0) == pytest.approx(np.pi / 2, abs=1e-7)  # still the helix's own branch
+            assert end.theta(0.0) == pytest.approx(fl.solve(end.model, end).theta(0.0), abs=1e-7)
+
+
+def test_from_a_fold_the_stable_half_is_taken(loop):
+    fold = loop.events[0]
+    back = fl.follow(fold, "warp", 0.25)
+    assert all(state.stable for state in back.states[1:])
+    assert back.states[-1].energy == pytest.approx(helix(precurvature=0.8, warp=0.25).energy, rel=1e-10)
+    assert fl.follow(fold, "length", 9.0).states[-1].stable
+
+
+def test_a_side_branch_may_end_close_to_its_branch_point():
+    straight = fl.follow(fl.solve(replace(LADDER, precurvature=0.0), "straight"), "precurvature", 0.5)
+    end = fl.switch(straight, straight.events[0], 0.2 + 1e-6).states[-1]
+    assert end.theta(3.0) == pytest.approx(np.arccos(0.05 * (0.8 - 1e-6) / EPSILON), rel=1e-6)
 
 
 def test_a_loop_closes_through_branch_points_met_along_their_side_branch(loop):

@@ -1,3 +1,4 @@
+import pickle
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -108,6 +109,52 @@ def test_a_family():
     exact = warp_limits(0.04, 10.0)
     found = fl.windows(LADDER, ByRadius(), 2.0, 20.0)
     assert close(found["tristable"], [(1 / exact.helix, 1 / exact.perversion_from)])
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(("length", "precurvature"), [(100.0, 1.0), (200.0, 1.0), (200.0, 0.8)])
+def test_a_long_ladder_says_which_edges_rounding_hides(length, precurvature):
+    # Far from each other, an end gives way when its slope is that of a kink at the lower barrier.
+    tilt = 0.05 * (1 - precurvature) / 0.04
+    helix, perversion = 0.4 * (1 - tilt), 0.4 * (1 + tilt)
+    with pytest.warns(UserWarning, match="undecided for perversion from 0 to"):
+        found = fl.windows(replace(LADDER, length=length, precurvature=precurvature), "warp", 0.0, 0.6)
+    assert isinstance(found, dict)
+    assert close(found["left_helix"], [(0, helix)])
+    assert "left_helix" not in found.undecided
+    ends = sorted(end for pair in found["perversion"] + found.undecided["perversion"] for end in pair)
+    assert (ends[0], ends[-1]) == pytest.approx((0, perversion), abs=1e-6)
+    assert bool(found["perversion"]) == (length == 100)
+    ((onset, end),) = found["coiled"]
+    assert (onset, end) == pytest.approx((0, 0.6), abs=1e-3)
+
+
+def test_a_short_ladder_has_no_hidden_edge():
+    found = fl.windows(LADDER, "warp", 0.0, 0.5)
+    assert (found.undecided, found.doubt) == ({}, "")
+    again = pickle.loads(pickle.dumps(found))
+    assert (again, again.undecided) == (found, {})
+
+
+def test_a_continuum_is_undecided_throughout():
+    with pytest.warns(UserWarning, match="undecided"):
+        found = fl.windows(replace(LADDER, torsion_ratio=0.05), "warp", 0.0, 2.0)
+    assert not any(found.values())
+    assert found.undecided["coiled"][-1][1] == 2
+
+
+@dataclass
+class Shifted:
+    name: str = "offset"
+    value: float = 0.0
+
+    def at(self, value):
+        return replace(LADDER, warp=value - 7), None
+
+
+def test_a_window_between_samples_that_are_all_deep_in_contact():
+    helix = warp_limits(0.04, 10.0).helix
+    assert close(fl.windows(LADDER, Shifted(), 0.0, 20.0)["left_helix"], [(7 - helix, 7 + helix)])
 
 
 def test_the_range_must_be_in_order():

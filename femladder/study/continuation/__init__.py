@@ -1,1 +1,1 @@
-"""The machinery behind `follow`, `switch`, `windows` and `pull`."""
+"""Equilibria as a parameter varies. The verbs are here; `tracing` does their work, on any of `ladders`."""

@@ -84,7 +84,7 @@ def controlled(state: Equilibrium, loading: Loading | None, name: str) -> Loadin
 
 
 def one_number(name: str, value: Any) -> float:
-    check_number(name, value)
+    value = check_number(name, value)
     if np.ndim(value):
         raise InputError(f"{name} must be one number, not an array.")
     return float(value)

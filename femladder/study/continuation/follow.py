@@ -1,33 +1,35 @@
 """`follow` and `switch`: a branch of equilibria as one parameter varies."""
 
-from numbers import Integral
-
-import numpy as np
-
 from femladder._errors import ConvergenceError, InputError
 from femladder.solver.equilibrium import Equilibrium
 from femladder.study.continuation.branch import Branch, Event
-from femladder.study.continuation.curve import Curve, OffCurve, Point
-from femladder.study.continuation.events import Locator
 from femladder.study.continuation.family import Family, family_through, one_number, one_state
-from femladder.study.continuation.gauges import clearance
-from femladder.study.continuation.side import side_starts
-from femladder.study.continuation.walk import Pace, Walk
-
-_MOST_STEPS = 2000
+from femladder.study.continuation.ladders import curve_of
+from femladder.study.continuation.tracing.course import Course
+from femladder.study.continuation.tracing.point import Point
 
 
-def follow(state: Equilibrium, parameter: str | Family, to: float, *, steps: int | None = None) -> Branch:
+def follow(
+    state: Equilibrium | Event, parameter: str | Family, to: float, *, steps: int | None = None
+) -> Branch:
     """The branch through `state` as `parameter` heads for `to`, round any folds on the way.
 
     `parameter` names a field of the model or the loading (`"warp"`, `"plus.torsion"`, `"force"`), or is
     an object with `.name`, `.value` and `.at(value) -> (model, loading)`. Steps are as long as is
     safe; for a smooth plot, `steps` asks for at least that many from here to `to`.
+
+    It may start at an event. From a fold it takes the half that reaches `to`, the more stable if both do;
+    from a branch point, the branch along which the parameter passes through.
     """
-    course = Course(family_through(one_state(state), parameter), to, steps)
-    start = course.start(state)
-    walk = course.walk(start)
-    return course.branch([start, *walk], walk.ending)
+    if isinstance(state, Event):
+        state = state.state
+    course = course_of(family_through(one_state(state), parameter), to, steps)
+    tried = []
+    for opening in course.openings(state):
+        tried.append(course.trace(opening))
+        if tried[-1].ending == "reached":
+            return tried[-1]
+    return tried[0]
 
 
 def switch(
@@ -50,80 +52,29 @@ def switch(
         raise InputError(f"event must be a branch point from branch.events, not {event!r:.60}.")
     if side not in (1, -1):
         raise InputError(f"side must be 1 or -1, not {side!r:.60}.")
-    course = Course(family_through(event.state, parameter or branch.parameter), to, steps, event.value)
-    crossing = course.crossing(branch, event)
+    course = course_of(family_through(event.state, parameter or branch.parameter), to, steps, event.value)
+    crossing = _crossing(course, branch, event)
     halves = course.halves(crossing)
     if len(halves) < (1 if side == 1 else 2):
         raise ConvergenceError(
             f"no side branch could be entered at {branch.parameter} = {event.value:.9g}. "
             "Take a state of equilibria at a value close by, and follow that."
         )
-    start = halves[0 if side == 1 else 1]
-    walk = course.walk(start)
-    return course.branch([crossing, start, *walk], walk.ending)
+    return course.trace(course.opening(crossing, halves[0 if side == 1 else 1]))
 
 
-class Course:
-    """One family on its way from a value to another."""
+def course_of(family: Family, to: float, steps: int | None = None, origin: float | None = None) -> Course:
+    to = one_number("to", to)
+    origin = one_number(family.name, family.value) if origin is None else origin
+    return Course(curve_of(family, origin, to), steps)
 
-    def __init__(self, family: Family, to: float, steps: int | None, origin: float | None = None) -> None:
-        self.to = one_number("to", to)
-        self.origin = one_number(family.name, family.value) if origin is None else origin
-        self.sense = 1 if self.to >= self.origin else -1
-        self.curve = Curve(family, self.origin, self.to)
-        self._pace = None
-        if steps is not None:
-            if isinstance(steps, bool) or not isinstance(steps, Integral) or not 1 <= steps <= _MOST_STEPS:
-                raise InputError(
-                    f"steps must be a whole number from 1 to {_MOST_STEPS:,}, not {steps!r:.60}."
-                )
-            self._pace = Pace(int(steps), *sorted((self.origin, self.to)))
-        self._locator = Locator(self.curve, {clearance: "contact"})
 
-    def start(self, state: Equilibrium) -> Point:
-        try:
-            start = self.curve.start(state, self.origin)
-        except OffCurve:
-            raise ConvergenceError(
-                f"no branch in {self.curve.family.name} leaves this state: it is singular, or no equilibrium "
-                "of the family. Start a little to one side, or use switch at a branch point."
-            ) from None
-        return start if self.sense > 0 else start.reversed()
-
-    def walk(self, start: Point) -> Walk:
-        """A loop may run far behind the origin before it closes, so the way back is generous."""
-        scale, reach = self.curve.scale, 2 * max(abs(self.origin), abs(self.to))
-        back = self.origin - self.sense * reach
-        if not self.curve.admits(back / scale):
-            back = self.origin
-            for _ in range(8):
-                reach /= 2
-                if self.curve.admits((back - self.sense * reach) / scale):
-                    back -= self.sense * reach
-        return Walk(self._locator, start, min(back, self.to), max(back, self.to), self._pace)
-
-    def crossing(self, branch: Branch, event: Event) -> Point:
-        """The point at an event. Its tangent comes from the close states that were used to locate it."""
-        marked = {other.position for other in branch.events}
-        before = max(i for i in range(event.position) if i not in marked)
-        after = min(i for i in range(event.position, len(branch.states)) if i not in marked)
-        grid, vector = self.curve.place(event.state, event.value)
-        ends = [self.curve.place(branch.states[i], branch.values[i]) for i in (before, after)]
-        first, last = (grid.carry(end, its_grid) for its_grid, end in ends)
-        return self.curve.given(grid, vector, last - first, event.state)
-
-    def halves(self, crossing: Point) -> list[Point]:
-        """The starts of the side branch, with those that head for `to` first."""
-        return sorted(side_starts(self.curve, crossing), key=lambda half: self.sense * half.tangent[-1] <= 0)
-
-    def branch(self, points: list[Point], ending: str) -> Branch:
-        values = np.array([self.curve.value(point) for point in points])
-        states = tuple(map(self.curve.state, points))
-        events = tuple(
-            Event(kind, float(values[i]), states[i], i)
-            for i, point in enumerate(points)
-            for kind in point.marks
-        )
-        if ending == "bound":
-            ending = "reached" if values[-1] == self.to else "returned"
-        return Branch(self.curve.family.name, values, states, events, ending)
+def _crossing(course: Course, branch: Branch, event: Event) -> Point:
+    """The point at an event. Its tangent comes from the close states that were used to locate it."""
+    marked = {other.position for other in branch.events}
+    before = max(i for i in range(event.position) if i not in marked)
+    after = min(i for i in range(event.position, len(branch.states)) if i not in marked)
+    point = course.given(event.state)
+    first, last = (point.gap(course.curve.place(branch.states[i], branch.values[i])) for i in (before, after))
+    point.tangent = (first - last) / point.grid.norm(first - last)
+    return point

@@ -1,6 +1,6 @@
 """`pull`: force against extension, or torque against twist, as a test machine would trace it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -10,13 +10,12 @@ from femladder.model.case import LOAD_FIELDS
 from femladder.model.loading import CONJUGATES
 from femladder.solver.equilibrium import Equilibrium
 from femladder.study.continuation.branch import Branch, Event
-from femladder.study.continuation.curve import Point
 from femladder.study.continuation.family import controlled, family_of, one_state
-from femladder.study.continuation.follow import Course
-from femladder.study.continuation.gauges import clearance
+from femladder.study.continuation.follow import course_of
+from femladder.study.continuation.tracing.course import Course
+from femladder.study.continuation.tracing.point import Point
 
 _MAX_SWITCHES = 20
-_IMAGINARY = 1e-30  # a complex step, which differentiates with no cancellation
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -88,14 +87,12 @@ def pull(state: Equilibrium, control: str, to: float, *, hold: bool = False, ste
     loading = controlled(state, state.loading, control)
     if hold:
         loading = controlled(state, loading, next(held for held in CONJUGATES if held not in _pair(control)))
-    course = Course(family_of(control, state.model, loading), to, steps)
-    points, ending = _trace(course, course.start(state))
-    branch = course.branch(points, ending)
-    return LoadCurve(branch, _stiffness(course, points[0], branch.states[0]))
+    course = course_of(family_of(control, state.model, loading), to, steps)
+    points, ending = _trace(course, course.openings(state)[0])
+    return LoadCurve(course.branch(points, ending), course.curve.stiffness(points[0]))
 
 
-def _trace(course: Course, start: Point) -> tuple[list[Point], str]:
-    points = [start]
+def _trace(course: Course, points: list[Point]) -> tuple[list[Point], str]:
     for _ in range(_MAX_SWITCHES):
         walk = course.walk(points[-1])
         for point in walk:
@@ -103,7 +100,7 @@ def _trace(course: Course, start: Point) -> tuple[list[Point], str]:
             points.append(detour or point)
             if detour:
                 break
-            if "contact" in point.marks and clearance(point).rate < 0:
+            if "contact" in point.marks and course.curve.clearance(point).rate < 0:
                 return points, "contact"
         else:
             return points, walk.ending
@@ -118,20 +115,8 @@ def _detour(course: Course, crossing: Point, ahead: Point) -> Point | None:
     """The start of the side branch that a real ladder would take in place of the point `ahead`, if any."""
 
     def leads_on(point: Point) -> bool:
-        return course.sense * point.tangent[-1] > 0 and bool(course.curve.state(point).stable)
+        return course.leads_on(point) and bool(course.curve.state(point).stable)
 
     if "branch_point" not in crossing.marks or leads_on(ahead):
         return None
     return next(filter(leads_on, course.halves(crossing)), None)
-
-
-def _stiffness(course: Course, start: Point, state: Equilibrium) -> float:
-    control = course.curve.family.name
-    displacement, load = _pair(control)
-    per_unit = start.tangent / (start.tangent[-1] * course.curve.scale)
-    if control == displacement:
-        return float(replace(state, _unknowns=start.grid.unknowns(per_unit))._load(load))
-    nudged = replace(state, _unknowns=start.grid.unknowns(start.vector + 1j * _IMAGINARY * per_unit))
-    compliance = nudged._axial()[list(CONJUGATES).index(displacement)].imag / _IMAGINARY
-    rigid = abs(compliance) * start.pencil.problem.stiffness < 1e-10 * state.nodes[-1]
-    return np.inf if rigid else float(1 / compliance)

@@ -1,4 +1,4 @@
-"""Places along a branch as flat vectors, on a mesh that stretches with the ladder."""
+"""The ideal ladder's unknowns as a flat vector, on a mesh that stretches with the ladder."""
 
 from functools import partial
 
@@ -10,11 +10,12 @@ from femladder.fem.basis import element, point_count
 from femladder.fem.problem import Unknowns
 from femladder.solver.formulation import Formulation
 from femladder.solver.refinement import DEGREE
+from femladder.study.continuation.tracing.point import Grid
 
 _SIZE, _POINTS = DEGREE + 1, point_count(DEGREE)
 
 
-class Grid:
+class IdealGrid(Grid):
     """Nodes as `fractions` of the length. A vector holds θ, the multipliers, the locals and the parameter."""
 
     def __init__(self, fractions: np.ndarray, formulation: Formulation) -> None:
@@ -22,6 +23,24 @@ class Grid:
         self._widths = np.diff(fractions)
         self._field_end = _SIZE * self.elements
         self._local_start = self._field_end + formulation.constraints
+        self._length = self._local_start + (1 + sum(formulation.extensible)) * _POINTS * self.elements + 1
+
+    def dot(self, first: np.ndarray, second: np.ndarray) -> float:
+        return float(self.normal(first).times(self.field(second), second[-1]))
+
+    def theta(self, vector: np.ndarray) -> np.ndarray:
+        return fields.samples(self.field(vector))
+
+    def peak(self, vector: np.ndarray) -> float:
+        return fields.maximum(self.field(vector))
+
+    def turned(self, vector: np.ndarray, angle: float) -> np.ndarray:
+        vector = vector.copy()
+        self.field(vector)[0] += angle
+        return vector
+
+    def carry(self, vector: np.ndarray, origin: "IdealGrid") -> np.ndarray:
+        return vector if origin is self else self.adopt(origin.unknowns(vector), origin.fractions, vector[-1])
 
     def field(self, vector: np.ndarray) -> np.ndarray:
         return vector[: self._field_end].reshape(_SIZE, -1)
@@ -31,18 +50,13 @@ class Grid:
         return Unknowns(self.field(vector), vector[self._field_end : self._local_start], local)
 
     def normal(self, vector: np.ndarray) -> Normal:
-        """Arclength counts the mean square of θ and the square of the parameter."""
         return Normal(element(_SIZE, _SIZE).mass @ self.field(vector) * self._widths, vector[-1])
 
-    def dot(self, first: np.ndarray, second: np.ndarray) -> float:
-        return float(self.normal(first).times(self.field(second), second[-1]))
-
-    def norm(self, vector: np.ndarray) -> float:
-        return self.dot(vector, vector) ** 0.5
-
-    def size(self, vector: np.ndarray) -> float:
-        """The largest entry, which unlike the norm sees a change at one end of a long ladder."""
-        return float(max(abs(fields.samples(self.field(vector))).max(), abs(vector[-1])))
+    def embed(self, field: np.ndarray) -> np.ndarray:
+        """The vector that moves θ alone."""
+        vector = np.zeros(self._length)
+        self.field(vector)[:] = field
+        return vector
 
     def adopt(self, unknowns: Unknowns, fractions: np.ndarray, parameter: float) -> np.ndarray:
         """The vector for unknowns of any degree on another mesh."""
@@ -50,10 +64,6 @@ class Grid:
         at = fields.gauss_positions(self.fractions, _POINTS).ravel()
         local = [fields.local_value(values, fractions, at) for values in unknowns.local]
         return np.concatenate([field, unknowns.multipliers, *local, parameter], axis=None)
-
-    def carry(self, vector: np.ndarray, origin: "Grid") -> np.ndarray:
-        """A vector of the grid `origin`, on this one."""
-        return vector if origin is self else self.adopt(origin.unknowns(vector), origin.fractions, vector[-1])
 
 
 def flatten(place: Place) -> np.ndarray:

@@ -6,10 +6,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from femladder.fem import fields
-from femladder.study.continuation.curve import Curve, Point, Reading
+from femladder.study.continuation.tracing.curve import Curve
+from femladder.study.continuation.tracing.point import Point, Reading
 
 THETA_NOISE = 1e-9
+
+Gauge: TypeAlias = Callable[[Point], Reading]
 
 
 @dataclass(frozen=True)
@@ -23,22 +25,17 @@ class Eigenvalue:
         return self.curve.eigenvalue(point, self.number)
 
 
-Gauge: TypeAlias = Callable[[Point], Reading]
-
-
 def progress(point: Point) -> Reading:
     """The parameter's rate along the branch. Its own rate is not known."""
     return Reading(float(point.tangent[-1]), np.nan, 1e-13)
 
 
-def clearance(point: Point, turns: int = 0) -> Reading:
+def room(point: Point, turns: int = 0) -> Reading:
     """π less the largest |θ|, after taking whole `turns` off θ."""
-    field = point.grid.field(point.vector)
-    theta = fields.samples(field) - 2 * np.pi * turns
+    grid = point.grid
+    theta = grid.theta(point.vector) - 2 * np.pi * turns
     peak = int(abs(theta).argmax())
     sign, gap = np.sign(theta[peak]), np.pi - abs(theta[peak])
     if abs(gap) < 0.05:
-        gap = np.pi - fields.maximum(sign * field) + sign * 2 * np.pi * turns
-    return Reading(
-        float(gap), float(-sign * fields.samples(point.grid.field(point.tangent))[peak]), THETA_NOISE
-    )
+        gap = np.pi - grid.peak(sign * point.vector) + sign * 2 * np.pi * turns
+    return Reading(float(gap), float(-sign * grid.theta(point.tangent)[peak]), THETA_NOISE)

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from femladder._arrays import Array
-from femladder.study.continuation.curve import Point
+from femladder.study.continuation.tracing.point import Point
 
 
 class Cubic:

@@ -5,15 +5,18 @@ from functools import partial
 
 import numpy as np
 
-from femladder.fem import fields
 from femladder.solver.kinds import KINDS, kind_code, names
-from femladder.study.continuation.curve import Curve, Point, Reading
-from femladder.study.continuation.gauges import THETA_NOISE, Gauge, clearance
+from femladder.study.continuation.tracing.curve import Curve
+from femladder.study.continuation.tracing.gauges import THETA_NOISE, Gauge, room
+from femladder.study.continuation.tracing.point import Point, Reading
+
+WOUND = 1.95 * np.pi  # a saddle in contact whose θ spans more leads only to other states in contact
 
 
 def kind_of(curve: Curve, point: Point) -> str:
     theta, turns = _centred(curve, point)
-    return names(KINDS, kind_code(theta, 0.0, clearance(point, turns).value <= THETA_NOISE))
+    theta = np.where(abs(theta) > curve.overshoot * abs(theta).max(), theta, 0.0)
+    return names(KINDS, kind_code(theta, 0.0, room(point, turns).value <= THETA_NOISE))
 
 
 def kind_gauges(curve: Curve) -> list[Gauge]:
@@ -23,7 +26,7 @@ def kind_gauges(curve: Curve) -> list[Gauge]:
 
 def _centred(curve: Curve, point: Point) -> tuple[np.ndarray, int]:
     """Samples of θ, and the whole turns taken off them: a branch may drift round to a state it began near."""
-    theta = fields.samples(point.grid.field(point.vector))
+    theta = point.grid.theta(point.vector)
     middle = (theta.max() + theta.min()) / (4 * np.pi)
     turns = curve.period * round(middle / curve.period) if curve.period else 0
     return theta - 2 * np.pi * turns, turns
@@ -32,12 +35,15 @@ def _centred(curve: Curve, point: Point) -> tuple[np.ndarray, int]:
 def _read(curve: Curve, measure: Callable[[np.ndarray], tuple[int, int]], point: Point) -> Reading:
     theta, turns = _centred(curve, point)
     sample, sign = measure(theta)
-    value, room = float(sign * theta[sample]), clearance(point, turns)
-    if abs(value) < room.value:
-        rate = fields.samples(point.grid.field(point.tangent))[sample]
-        return Reading(value, float(sign * rate), THETA_NOISE)
-    # Near contact the clearance takes over, so that nothing jumps when a turn is taken off.
-    return Reading(-room.value, -room.rate, room.noise) if value < 0 < room.value else room
+    value, left = float(sign * theta[sample] - curve.overshoot * abs(theta).max()), room(point, turns)
+    if abs(value) < left.value:
+        rate = sign * point.grid.theta(point.tangent)[sample] + curve.overshoot * left.rate
+        near = theta[max(sample - 1, 0) : sample + 2]
+        # On a slope, the sample that decides changes all the time, and its rate says nothing.
+        on_slope = len(near) == 3 and near.min() < theta[sample] < near.max()
+        return Reading(value, 0.0 if on_slope else float(rate), THETA_NOISE)
+    # Near contact the room that is left takes over, so that nothing jumps when a turn is taken off.
+    return Reading(-left.value, -left.rate, left.noise) if value < 0 < left.value else left
 
 
 # Each measure gives the sample of θ that decides, and the sign with which it counts.

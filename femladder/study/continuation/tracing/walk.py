@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from femladder.solver.refinement import first_nodes
-from femladder.study.continuation.arc import Arc
-from femladder.study.continuation.curve import Curve, OffCurve, Point
-from femladder.study.continuation.events import Locator
+from femladder.study.continuation.tracing.arc import Arc
+from femladder.study.continuation.tracing.curve import Curve, OffCurve
+from femladder.study.continuation.tracing.events import Locator
+from femladder.study.continuation.tracing.point import Point
 
 _MAX_STEPS = 3000
 # Odd sizes, so that no step lands on an event at a round value.
@@ -54,11 +54,11 @@ class Walk:
             step = min(step, self._longest(here))
             try:
                 arc = self._step(here, step)
-                if not self._curve.is_resolved(arc.end):
+                if (finer := self._curve.finer(arc.end)) is not None:
                     if arc.grid.elements >= self._most_elements(arc.end):
                         self.ending = "stalled"
                         return
-                    here = self._curve.refined(here, arc.end)
+                    here = self._curve.moved(here, finer, here.tangent)
                     continue
                 again = passage(self._curve, arc, self._start) if under_way else None
                 inside = self._locator.between(arc if again is None else Arc(here, again))
@@ -87,7 +87,7 @@ class Walk:
 
     def _most_elements(self, point: Point) -> int:
         """Far more than the model should need, as when the force grows without bound in a taut ladder."""
-        return 16 * max(self._start.grid.elements, len(first_nodes(point.task)) - 1)
+        return 16 * max(self._start.grid.elements, self._curve.usual_elements(point))
 
     def _step(self, here: Point, step: float) -> Arc:
         low, high = self._bounds
@@ -122,17 +122,18 @@ def passage(curve: Curve, arc: Arc, point: Point) -> Point | None:
     if not min(ends) - arc.length / 4 <= parameter <= max(ends) + arc.length / 4:
         return None
     grid = arc.grid
-    target = grid.carry(point.vector, point.grid).copy()
+    target = grid.carry(point.vector, point.grid)
     if curve.period:
         period = 2 * np.pi * curve.period
-        grid.field(target)[0] += period * round((arc.origin[0] - target[0]) / period)
+        target = grid.turned(target, period * round(grid.theta(arc.origin - target)[0] / period))
     t, distance = arc.nearest(target)
     if not (-1e-9 < t < 1 + 1e-9 and distance < 0.02 * grid.size(arc.chord)):
         return None
     level = arc.path(t)
     level += grid.dot(arc.chord, target - level) / arc.length**2 * arc.chord
     found = _level_with(curve, arc, level)
-    return found if found and grid.size(grid.carry(found.vector, found.grid) - target) < 1e-6 else None
+    near = found and grid.size(grid.carry(found.vector, found.grid) - target) < 1e-6 + found.drift
+    return found if near else None
 
 
 def _level_with(curve: Curve, arc: Arc, guess: np.ndarray) -> Point | None:

@@ -10,9 +10,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from femladder.study.continuation.arc import Arc, Cubic
-from femladder.study.continuation.curve import Curve, OffCurve, Point, Reading
-from femladder.study.continuation.gauges import Eigenvalue, Gauge, progress
+from femladder.study.continuation.tracing.arc import Arc, Cubic
+from femladder.study.continuation.tracing.curve import Curve, OffCurve
+from femladder.study.continuation.tracing.gauges import Eigenvalue, Gauge, progress
+from femladder.study.continuation.tracing.point import Point, Reading
 
 _STRADDLE = 1.5e-3  # in arclength, either side of an event
 _SMOOTH = 3e-5  # the mismatch below which an arc is as good as the branch
@@ -26,6 +27,7 @@ class Locator:
 
     curve: Curve
     gauges: Mapping[Gauge, str]
+    on_saddles: bool = True  # whether the gauges matter there too
 
     def between(self, arc: Arc, certain: Collection[Gauge] = ()) -> list[Point]:
         """The points to insert, in order. Gauges that are `certain` to change sign count even in noise."""
@@ -36,7 +38,7 @@ class Locator:
         gauges: list[Gauge] = [
             *(Eigenvalue(self.curve, number) for number in numbers),
             progress,
-            *self.gauges,
+            *(self.gauges if self.on_saddles or not low else ()),
         ]
         readings = {gauge: (arc.start.read(gauge), arc.end.read(gauge)) for gauge in gauges}
         signed = [g for g in gauges if g in certain or all(abs(r.value) > r.noise for r in readings[g])]
@@ -56,7 +58,7 @@ class Locator:
         guess = path(t)
         point = self.curve.correct(arc.grid, guess, path.slope(t), arc.end)
         miss = point.grid.size(point.vector - point.grid.carry(guess, arc.grid))
-        if miss > 0.05 * arc.grid.size(arc.chord) + _drift(point):
+        if miss > 0.05 * arc.grid.size(arc.chord) + point.drift:
             raise OffCurve
         return point
 
@@ -124,9 +126,9 @@ class Locator:
 
     def _vouch(self, arc: Arc, point: Point) -> None:
         """An interpolated point is as good as the arc's ends, but for the error of the arc."""
-        ends = [self.curve.judge(end).assessment for end in (arc.start, arc.end)]
+        ends = [self.curve.state(end) for end in (arc.start, arc.end)]
         error = max(end.error for end in ends) + arc.mismatch * arc.grid.size(arc.chord)
-        doubt = max(end.eigenvalue_error for end in ends) + error * point.pencil.problem.stiffness
+        doubt = max(end.eigenvalue_error for end in ends) + error * point.stiffness
         self.curve.vouch(point, error, doubt)
 
 
@@ -140,20 +142,12 @@ def _reach(arc: Arc, gauge: Gauge) -> float:
 
 
 def _is_smooth(arc: Arc, reach: float) -> bool:
-    return (
-        arc.mismatch < _SMOOTH * (reach / _STRADDLE) ** 2 + (_drift(arc.start) + _drift(arc.end)) / arc.length
-    )
-
-
-def _drift(point: Point) -> float:
-    """How far rounding may have moved the point."""
-    nearest = min(abs(reading.value) for reading in point.eigenvalues.values())
-    return 100 * point.rounding / max(nearest, 1e6 * point.rounding)
+    return arc.mismatch < _SMOOTH * (reach / _STRADDLE) ** 2 + (arc.start.drift + arc.end.drift) / arc.length
 
 
 def _alignment(point: Point, number: int) -> float:
     """At a fold the branch runs along the mode; at a branch point beside it, across."""
-    return abs(point.grid.normal(point.tangent).times(point.modes[number], 0.0))
+    return abs(point.grid.dot(point.tangent, point.modes[number]))
 
 
 def _cubic(start: Reading, end: Reading, length: float) -> Cubic:
