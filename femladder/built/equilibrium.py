@@ -17,6 +17,7 @@ from femladder.built.layout import EXTENSION, TWIST, Layout
 from femladder.built.linearization import Linearization, spine_of
 from femladder.built.task import Problem
 from femladder.fem.mesh import Mesh
+from femladder.model.checks import check_number
 from femladder.model.loading import Loading
 from femladder.model.records import pytree
 from femladder.model.shape import DEFAULT_SAMPLES, Shape, sample_positions
@@ -202,6 +203,7 @@ class SpokedEquilibrium(ShownInNotebooks):
     def vibration(self, number: int, amplitude: float = 0.1, samples: int = DEFAULT_SAMPLES) -> Shape:
         """The shape, moved by `amplitude` spoke lengths along that frequency's mode (0 is the lowest)."""
         _check_count("number", number, 0, MOST_MODES - 1)
+        amplitude = float(np.reshape(check_number("amplitude", amplitude), ()))
         return self._vibration(number + 1).displaced(number, amplitude, self._positions(samples))
 
     @property

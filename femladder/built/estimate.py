@@ -8,7 +8,7 @@ from femladder._arrays import Array, is_traced, namespace
 from femladder.built.layout import Layout
 from femladder.built.linearization import Linearization
 from femladder.built.newton import without_noise
-from femladder.built.softness import Softest, first_probes, metric, soften
+from femladder.built.softness import Softest, metric, soften
 from femladder.built.task import Problem
 
 ENRICHMENT = 4
@@ -21,80 +21,79 @@ class Assessment(NamedTuple):
     potential: Array
     morse_index: Array
     verdict: Array  # an index into VERDICTS
-    softest: Softest  # the eigenvalues nearest zero, over all motions
     error: Array  # in θ, with rounding
     mesh_error: Array  # the part that refinement lowers
-    remainder: Array  # Newton's next step, beyond rounding
     drift: Array  # how far rounding can move the state
     eigenvalue_error: Array
     eigenvalue_mesh_error: Array
     roughness: Array  # how much each segment wants refining
-    enriched: Array  # the state after that step, at the higher degree
+    enriched: Array  # the state at the higher degree
+    softest: Softest  # and its eigenvalues nearest zero, over all motions
 
 
-def assess(
-    layout: Layout, problem: Problem, richer: Problem, vector: Array, probes: Array | None = None
-) -> Assessment:
-    """The errors are read off one Newton step of `richer`, the same problem `ENRICHMENT` degrees higher."""
-    xp, rich = namespace(problem, vector), layout.with_degree(layout.degree + ENRICHMENT)
-    linear, weights = Linearization(layout, problem, vector), metric(layout, problem)
-    solver = linear.factor()
-    if probes is None:
-        probes = first_probes(weights)
-        for _ in range(4):
-            probes = soften(probes, solver.solve(weights[:, None] * probes), weights).modes
-    responses = solver.solve(xp.column_stack([linear.residual, weights[:, None] * probes]))
-    softest = soften(probes, responses[:, 1:], weights)
-    own_step, drift = without_noise(
-        responses[:, 0], softest.modes[:, 0], softest.values[0], weights, layout, problem
-    )
+class _Trial(NamedTuple):
+    """One Newton step in the richer space."""
 
+    linear: Linearization
+    step: Array
+    softest: Softest
+    change: Array  # of each eigenvalue from the state's own, as a share of it
+    drift: Array
+    index: Array
+
+
+def assess(layout: Layout, richer: Problem, vector: Array, own: Softest) -> Assessment:
+    """`richer` is the problem `ENRICHMENT` degrees higher, and `own` the state's eigenvalues at its own."""
+    xp, rich = namespace(richer, vector), layout.with_degree(layout.degree + ENRICHMENT)
+    start, weights = layout.at_degree(vector, rich.degree), metric(rich, richer)
     # The same probes in both spaces, so that the eigenvalues differ by the mesh alone.
-    start, rich_probes, rich_weights = (
-        layout.at_degree(vector, rich.degree),
-        layout.at_degree(probes, rich.degree),
-        metric(rich, richer),
-    )
+    probes = layout.at_degree(own.probes, rich.degree)
 
-    def enriched(at: Array) -> tuple[Array, Array, Array]:
+    def try_from(at: Array) -> _Trial:
         linear = Linearization(rich, richer, at)
         solver = linear.factor()
-        responses = solver.solve(xp.column_stack([linear.residual, rich_weights[:, None] * rich_probes]))
-        values, modes = soften(rich_probes, responses[:, 1:], rich_weights)
-        step = without_noise(responses[:, 0], modes[:, 0], values[0], rich_weights, rich, problem)[0]
+        responses = solver.solve(xp.column_stack([linear.residual, weights[:, None] * probes]))
+        first = soften(probes, responses[:, 1:], weights)
         # Two that are equally near zero may have changed places.
-        change = abs(values[:, None] - softest.values).min(axis=0)
-        return step * rich.in_state, change, solver.negatives
+        change = abs(first.values[:, None] / own.values - 1).min(axis=1)
+        softest = soften(first.modes, solver.solve(weights[:, None] * first.modes), weights)
+        step, drift = without_noise(responses[:, 0], softest, weights, rich, richer)
+        return _Trial(linear, step, softest, change, drift, solver.negatives)
 
-    step, change, rich_index = enriched(start)
-    moved = _CURVATURE * problem.stiffness * abs(step * rich.reach).max()
-    if not is_traced(moved) and moved > 1e-3 * abs(softest.values[0]) and abs(step * rich.reach).max() < 0.1:
-        second_step, change, rich_index = enriched(start + step)
-        moved = _CURVATURE * problem.stiffness * abs(second_step * rich.reach).max()
-    from_mesh = _SAFETY * change + moved
-    doubts = from_mesh + 16 * problem.rounding + _CURVATURE * problem.stiffness * xp.minimum(drift, 1e-3) ** 2
+    def moved(trial: _Trial) -> Array:
+        return abs(trial.step * rich.reach).max()
 
-    mesh_error = _SAFETY * abs(rich.theta(step) - layout.theta(own_step)).max()
-    error = mesh_error + 2 * abs(layout.theta(own_step)).max() + drift + 1e-14
-    unsure = abs(softest.values) <= doubts
-    index, fewest = solver.negatives, xp.minimum(solver.negatives, rich_index)
-    unstable = fewest > unsure.sum()
-    stable = (index == 0) & (rich_index == 0) & ~unsure.any() & (softest.values > 0).all()
+    trial = first = try_from(start)
+    enriched, curvature = start + first.step * rich.in_state, _CURVATURE * richer.stiffness
+    # A bound serves for what the step does to the eigenvalues, unless it would blur them.
+    if not is_traced(enriched) and 0.02 * abs(first.softest.values[0]) / curvature < moved(first) < 0.1:
+        trial = try_from(enriched)
+    values, mode = trial.softest.values, trial.softest.modes[:, 0]
+    from_mesh = _SAFETY * trial.change * abs(values) + curvature * moved(trial)
+    doubts = from_mesh + 16 * richer.rounding + curvature * xp.minimum(trial.drift, 1e-3) ** 2
+    unsure = abs(values) <= doubts
+    stable = (trial.index == 0) & ~unsure.any() & (values > 0).all()
+
+    mesh_error = _SAFETY * abs(rich.theta(first.step)).max()
+    error = mesh_error + trial.drift + 1e-14
+    # If the stiffness of a mode is unknown and anything pushes along it, so is the state's place on it.
+    adrift = unsure[0] & (error > 1e-6)
+    # What the step would gain, but for its part along the softest mode, which at a fold means nothing.
+    stiff = rich.split(trial.step - mode @ (weights * trial.step) * mode).parts
+    pushes = rich.split(trial.linear.residual).parts
+    gain = sum((push * part).sum() for push, part in zip(pushes, stiff, strict=True)) / 2
+    gain = xp.where(moved(trial) < 0.1, gain, 0.0)
     return Assessment(
-        energy=linear.energy,
-        potential=linear.potential,
-        morse_index=index,
-        verdict=1 + 1 * stable - 1 * unstable,
-        softest=softest,
-        # If the stiffness of a mode is unknown and anything pushes along it, so is the state's place on it.
-        error=xp.where(
-            unsure[0] & (error > 1e-6), xp.maximum(error, 1.0), xp.minimum(error, mesh_error + 1.0)
-        ),
+        energy=trial.linear.energy - gain,
+        potential=trial.linear.potential - gain,
+        morse_index=trial.index,
+        verdict=1 + 1 * stable - 1 * (trial.index > unsure.sum()),
+        error=xp.where(adrift, xp.maximum(error, 1.0), xp.minimum(error, mesh_error + 1.0)),
         mesh_error=mesh_error,
-        remainder=abs(own_step * layout.reach).max(),
-        drift=drift,
+        drift=trial.drift,
         eigenvalue_error=doubts[0],
-        eigenvalue_mesh_error=xp.where(index == rich_index, from_mesh[0], np.inf),
-        roughness=abs(rich.split(step).inner[..., 3 * (layout.degree - 1) :]).max(axis=(1, 2)),
-        enriched=start + step,
+        eigenvalue_mesh_error=xp.where(unsure, from_mesh, from_mesh * (np.arange(len(values)) == 0)).max(),
+        roughness=abs(rich.split(first.step).inner[..., 3 * (layout.degree - 1) :]).max(axis=(1, 2)),
+        enriched=enriched,
+        softest=trial.softest,
     )

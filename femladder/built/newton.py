@@ -14,7 +14,7 @@ import numpy as np
 from femladder._arrays import Array, choose, is_traced, namespace
 from femladder.built.layout import Layout
 from femladder.built.linearization import Linearization, Solver
-from femladder.built.softness import first_probes, metric, soften
+from femladder.built.softness import Softest, first_probes, metric, soften
 from femladder.built.task import Problem
 
 _SETTLED = 0.06  # radians: after a step this short, the multipliers are good enough to let θ go
@@ -33,7 +33,7 @@ class Controls(NamedTuple):
 
 class Outcome(NamedTuple):
     vector: Array
-    probes: Array  # close to the softest modes
+    softest: Softest  # as the last step found them
     converged: Array
     reach: Array  # the largest |θ| on the way
     steps: Array
@@ -53,7 +53,8 @@ def iterate(
 ) -> Outcome:
     """A `settled` start has its multipliers already."""
     weights, zero = metric(layout, problem), np.float64(0)
-    outcome = Outcome(start, first_probes(weights), np.False_, zero, zero)
+    probes = first_probes(weights)
+    outcome = Outcome(start, Softest(probes[0] * 0 + 1, probes, probes), np.False_, zero, zero)
     state = _State(outcome, np.bool_(settled), zero, zero + controls.radius, 0 * start, zero + np.inf)
 
     def unfinished(state: _State) -> Array:
@@ -77,22 +78,25 @@ def iterate(
 
 
 def _advance(linear: Linearization, weights: Array, controls: Controls, state: _State) -> _State:
-    layout, problem, (vector, probes, _, reach, steps) = linear.layout, linear.problem, state.outcome
+    layout, problem, (vector, (_, probes, _), _, reach, steps) = linear.layout, linear.problem, state.outcome
     xp, stiffness = namespace(problem, vector), problem.stiffness
     free = choose(state.released, layout.free, layout.free_in_bays)
     solver, shift = (
         _convex(linear, weights, free, state.shift) if controls.descend else (linear.factor(free=free), 0.0)
     )
     responses = solver.solve(xp.column_stack([linear.residual, weights[:, None] * probes]))
-    # While θ is held, the probes would lose all trace of it.
     softest = soften(probes, responses[:, 1:], weights)
     eigenvalue, mode = softest.values[0] - shift, softest.modes[:, 0]
-    step, drift = without_noise(responses[:, 0], mode, softest.values[0], weights, layout, problem)
+    step, drift = without_noise(responses[:, 0], softest, weights, layout, problem)
+    # A constraint that the state cannot yet meet, as on a straight ladder, asks for an unbounded reaction.
+    loads, demands = layout.split(vector).border, layout.split(step).border
+    excess = xp.maximum(1, abs(demands).max() / (8 * (stiffness + abs(loads).max())))
+    step = step / excess
     size, length = abs(step * layout.reach).max(), step_length(layout, step)
     multipliers = (layout.reach == 0) * layout.in_state
     unsteady = abs(step * multipliers).max() / (stiffness + abs(vector * multipliers).max())
 
-    if shift and eigenvalue < 0 and length < _KICK / 4 and unsteady < 0.3:
+    if shift and eigenvalue < 0 and length < _KICK / 4 and (unsteady < 0.3 or excess > 1):
         # Near a saddle the step is short, and by symmetry may never leave it.
         side = mode @ (weights * step) if length > 1e-9 else layout.theta(mode).sum()
         step = step + np.copysign(_KICK, side) / step_length(layout, mode) * mode
@@ -109,14 +113,15 @@ def _advance(linear: Linearization, weights: Array, controls: Controls, state: _
         | stalled
         | (xp.maximum(size, state.last_size) < 1e-13)
     )
-    finished = (state.released | (not controls.release)) & (shift == 0) & ~capped & small
+    finished = (state.released | (not controls.release)) & (shift == 0) & ~capped & (excess == 1) & small
     moved = vector + step
-    probes = choose(state.released, softest.modes, probes)
+    # While θ is held, the probes would lose all trace of it.
+    softest = softest._replace(modes=choose(state.released, softest.modes, probes))
     return _State(
         outcome=Outcome(
-            moved, probes, finished, xp.maximum(reach, abs(layout.theta(moved)).max()), steps + 1
+            moved, softest, finished, xp.maximum(reach, abs(layout.theta(moved)).max()), steps + 1
         ),
-        released=state.released | (controls.release & (shift == 0) & (length < _SETTLED)),
+        released=state.released | (controls.release & (shift == 0) & (length * excess < _SETTLED)),
         shift=np.float64(-1.3 * eigenvalue if eigenvalue < 0 else shift / 4) if shift else 0 * state.shift,
         radius=xp.minimum(growth * state.radius, controls.radius),
         last_step=step * layout.reach,
@@ -125,11 +130,11 @@ def _advance(linear: Linearization, weights: Array, controls: Controls, state: _
 
 
 def without_noise(
-    step: Array, mode: Array, eigenvalue: Array, weights: Array, layout: Layout, problem: Problem
+    step: Array, softest: Softest, weights: Array, layout: Layout, problem: Problem
 ) -> tuple[Array, Array]:
     """The step less what rounding could explain of it along the softest mode, and the size of that."""
-    xp, peak = namespace(step, mode), abs(mode * layout.reach).max()
-    drift = problem.rounding / abs(eigenvalue)
+    xp, mode = namespace(step), softest.modes[:, 0]
+    drift, peak = problem.rounding / abs(softest.values[0]), abs(mode * layout.reach).max()
     return step - xp.clip(mode @ (weights * step), -drift / peak, drift / peak) * mode, drift
 
 

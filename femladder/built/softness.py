@@ -93,6 +93,7 @@ class Softest(NamedTuple):
 
     values: Array
     modes: Array
+    probes: Array  # what they were estimated from
 
 
 def soften(probes: Array, responses: Array, weights: Array) -> Softest:
@@ -101,4 +102,14 @@ def soften(probes: Array, responses: Array, weights: Array) -> Softest:
     flexibility = (probes * weights[:, None]).T @ responses
     inverses, mixes = xp.linalg.eigh((flexibility + flexibility.T) / 2)
     order = xp.argsort(-abs(inverses))
-    return Softest(1 / inverses[order], _orthonormal(responses @ mixes[:, order], weights))
+    return Softest(1 / inverses[order], _orthonormal(responses @ mixes[:, order], weights), probes)
+
+
+def nearest_zero(linear: Linearization) -> Softest:
+    """For a state that comes from no Newton iteration, along which these would have been found."""
+    weights, solver = metric(linear.layout, linear.problem), linear.factor()
+    modes = first_probes(weights)
+    for _ in range(4):
+        softest = soften(modes, solver.solve(weights[:, None] * modes), weights)
+        modes = softest.modes
+    return softest

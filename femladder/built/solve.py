@@ -13,7 +13,7 @@ from femladder.built.layout import Layout
 from femladder.built.linearization import Linearization
 from femladder.built.meshing import finer_layout, first_layout, given_layout, sees
 from femladder.built.newton import Controls, iterate, step_length
-from femladder.built.softness import softest_modes
+from femladder.built.softness import Softest, nearest_zero, softest_modes
 from femladder.built.task import Problem, Task
 from femladder.fem.mesh import Mesh
 from femladder.solver.guesses import guessed_profile
@@ -22,6 +22,8 @@ from femladder.solver.task import DEFAULT_TOLERANCE
 
 _UNSTABLE, _MARGINAL = VERDICTS.index("unstable"), VERDICTS.index("marginal")
 _KICK = 0.05  # radians along a negative mode
+_SHARPENINGS = 3
+_PATIENCE = 5  # refinements
 _MOST_ROUNDS = 60
 
 
@@ -43,7 +45,7 @@ class Solution(NamedTuple):
 def controls_for(task: Task, descend: bool, tolerance: float = DEFAULT_TOLERANCE) -> Controls:
     # Downhill, a perversion may have to pass every spoke.
     iterations = min(300 + 20 * task.model.spoke_count, 3000) if descend else 60
-    return Controls(descend, min(tolerance, 1e-6) / 2, iterations)
+    return Controls(descend, min(tolerance, 1e-6) / 8, iterations)
 
 
 def begin(task: Task, guess: Any, mesh: Mesh | None = None) -> Iterate:
@@ -77,45 +79,54 @@ def search(
     task: Task, start: Iterate, controls: Controls, tolerance: float = DEFAULT_TOLERANCE, refine: bool = True
 ) -> Solution:
     """The equilibrium near `start`, or the minimum below it."""
-    found, probes, settled = start, None, False
-    reach, steps, polished, sharpened = 0.0, 0, False, False
+    found, softest, settled = start, None, False
+    reach, steps, sharpenings = 0.0, 0, 0
+    errors: list[float] = []
+    tight = controls._replace(accuracy=controls.accuracy / 1e4)
     for _ in range(_MOST_ROUNDS):
-        if probes is None:
-            vector, probes, converged, its_reach, its_steps = iterate(*found, controls, settled)
-            found, reach, steps = found._replace(vector=vector), max(reach, its_reach), steps + int(its_steps)
-        judged = judge(task, found, probes) if converged else None
+        if softest is None:
+            outcome = iterate(*found, controls if refine and not sharpenings else tight, settled)
+            found, softest = found._replace(vector=outcome.vector), outcome.softest
+            reach, steps = max(reach, outcome.reach), steps + int(outcome.steps)
+        judged = judge(task, found, softest) if outcome.converged else None
         if judged is None or not np.isfinite(judged.error):
             remedy = "" if controls.descend else ", or use minimize, which needs no close guess"
             raise ConvergenceError(
                 "no equilibrium was reached from this guess. Start nearer to one, such as the state of a "
                 f"similar ladder or of a smaller load{remedy}."
             )
-        layout, probes, settled = found.layout, None, True
-        rough = refine and not is_resolved(judged, tolerance)
-        if controls.descend and judged.verdict == _UNSTABLE:
+        last, softest = found.layout, None
+        falls = controls.descend and judged.verdict == _UNSTABLE
+        if falls and Linearization(*found).factor().negatives:  # else only a richer space has the way down
             found = kicked(found, _KICK)
-        elif not (rough or polished) and judged.remainder > max(controls.accuracy * 0.9, 10 * judged.drift):
-            polished, controls = True, controls._replace(accuracy=controls.accuracy / 1e4)
-        elif rough or (refine and not sharpened and _is_blurred(judged, found.problem)):
-            found, sharpened = (
-                refined(task, found, judged.roughness if rough else None),
-                sharpened or not rough,
-            )
-            settled = found.layout.places == layout.places
-            if (
-                settled and max(judged.mesh_error, judged.roughness.max()) < 1e-4
-            ):  # judging has taken the step
-                found = found._replace(vector=judged.enriched)
-                probes = layout.at_degree(judged.softest.modes, found.layout.degree)
+        elif refine and (falls or not is_resolved(judged, tolerance)):
+            _require_progress(errors := [*errors, judged.mesh_error], found, judged)
+            found = refined(task, found, judged.roughness)
+            if found.layout.degree > last.degree and judged.mesh_error + judged.roughness.max() < 1e-4:
+                found, softest = found._replace(vector=judged.enriched), judged.softest
+        elif refine and sharpenings < _SHARPENINGS and _is_blurred(judged, found.problem, tolerance):
+            # At first by iterating further, since the last step's eigenvalues lag the state by that step.
+            found, sharpenings = refined(task, found) if sharpenings else found, sharpenings + 1
         else:
             return Solution(found, judged, reach, steps)
+        settled = found.layout.places == last.places
     raise ConvergenceError("the descent keeps ending on a saddle. Start from another guess.")
 
 
-def judge(task: Task, found: Iterate, probes: Array | None = None) -> Assessment:
+def _require_progress(errors: list[float], found: Iterate, judged: Assessment) -> None:
+    """A strongly twisted ribbon can jump in curvature, where no polynomial follows it."""
+    if len(errors) > _PATIENCE and min(errors[-_PATIENCE:]) > min(errors[:-_PATIENCE]) / 30:
+        roughest = int(judged.roughness.argmax())
+        raise ConvergenceError(
+            f"a flange creases near R = {found.problem.nodes[roughest : roughest + 2].mean():.3g}, "
+            f"and θ errs by {min(errors):.0e}. Lower the load or add spokes; or raise tol for a rough shape."
+        )
+
+
+def judge(task: Task, found: Iterate, softest: Softest | None = None) -> Assessment:
     richer = task.problem(found.layout.with_degree(found.layout.degree + ENRICHMENT))
     try:
-        return assess(found.layout, found.problem, richer, found.vector, probes)
+        return assess(found.layout, richer, found.vector, softest or nearest_zero(Linearization(*found)))
     except np.linalg.LinAlgError:
         raise ConvergenceError(
             "the state is exactly singular, so it has no verdict. Change a number slightly."
@@ -124,15 +135,14 @@ def judge(task: Task, found: Iterate, probes: Array | None = None) -> Assessment
 
 def is_resolved(judged: Assessment, tolerance: float) -> bool:
     """Whether the error is within `tolerance`, or as near to it as rounding allows."""
-    return bool(
-        judged.mesh_error <= max(tolerance - 2 * judged.remainder, tolerance / 10, 10 * judged.drift)
-        or judged.roughness.max() < 1e-11
-    )
+    return bool(judged.mesh_error <= max(tolerance, 10 * judged.drift) or judged.roughness.max() < 1e-11)
 
 
-def _is_blurred(judged: Assessment, problem: Problem) -> bool:
-    """Whether a finer layout could settle a marginal verdict, or a soft mode is poorly resolved."""
+def _is_blurred(judged: Assessment, problem: Problem, tolerance: float) -> bool:
+    """Whether more work could settle a marginal verdict, a soft mode, or an error that is not the mesh's."""
     blur = judged.eigenvalue_mesh_error
+    if judged.mesh_error > max(tolerance, 10 * judged.drift):
+        return True
     share = 0 if judged.verdict == _MARGINAL else 0.1
     return bool(blur > max(100 * problem.rounding, share * abs(judged.softest.values[0])))
 

@@ -24,7 +24,7 @@ CROSS = PRODUCT[1:, 1:, 1:]
 
 def _apply(tensor: np.ndarray, left: Array, right: Array) -> Array:
     pairs = left[..., :, None] * right[..., None, :]
-    return pairs.reshape(*pairs.shape[:-2], -1) @ tensor.reshape(len(tensor), -1).T
+    return pairs.reshape(*pairs.shape[:-2], tensor[0].size) @ tensor.reshape(len(tensor), -1).T
 
 
 def compose(first: Array, second: Array) -> Array:
