@@ -65,8 +65,8 @@ def barriers(equilibria: Census) -> tuple[Transition, ...]:
 class _Landscape:
     def __init__(self, census: Census) -> None:
         self.census = census
-        self.solves = collection_for(census.model, census.loading)
-        self.stations = self.solves.stations
+        self.found = collection_for(census.model, census.loading)
+        self.stations = self.found.stations
         if len(self.stations) < _FEWEST_STATIONS:
             self.stations = np.linspace(0, census.model.length, _FEWEST_STATIONS)
         # Each minimum with its profile, and again a whole turn either way, past contact.
@@ -74,7 +74,7 @@ class _Landscape:
             (Foot(state, bool(turn) or state.contact), state.theta(self.stations) + 2 * np.pi * turn)
             for state in census
             if state.morse_index == 0 or not has_sure_index(state, census)
-            for turn in ((0, -1, 1) if self.solves.wraps else (0,))
+            for turn in ((0, -1, 1) if self.found.wraps else (0,))
         ]
 
     def foot(self, saddle: State, side: int) -> Foot | None:
@@ -82,7 +82,7 @@ class _Landscape:
         nearest = self._nearest_beyond(saddle, side) if self.census.complete else None
         if nearest is not None or saddle.stability == "marginal":
             return nearest
-        reached = self.solves.walk_down(saddle, side)
+        reached = self.found.walk_down(saddle, side)
         if reached is None or not (reached.state.potential < saddle.potential or reached.state.stable):
             return None
         return reached._replace(state=self._as_listed(reached.state))
@@ -95,7 +95,7 @@ class _Landscape:
             for foot, theta in self.minima
             if (apart := abs(theta - profile).max()) < 10 * (_SAME + state.error + foot.state.error)
             and (apart < 10 * _SAME or abs(foot.state.energy - state.energy) < 1e-11 * abs(state.energy))
-            and self.solves.is_alike_within(foot.state, state)
+            and self.found.is_alike_within(foot.state, state)
         ]
         return min(alike, key=lambda entry: entry[0])[1] if alike else state
 

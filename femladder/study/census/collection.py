@@ -8,9 +8,7 @@ import numpy as np
 
 from femladder.model.loading import is_loaded
 
-KICK = 0.02  # radians from a saddle along its negative mode
 _SEAM = np.pi + 1e-7  # a state centred on ±π is listed at +π, whichever way it was rounded
-_SAME = 1e-3  # two profiles further apart than this are two states, whatever their errors
 
 
 class Foot(NamedTuple):
@@ -22,6 +20,8 @@ class Foot(NamedTuple):
 
 class Collection(ABC):
     """θ is compared at `stations`. `wraps` says whether a whole turn of θ gives the same state again."""
+
+    blur = 1e-3  # two profiles further apart than this are two states, whatever their errors
 
     def __init__(self, task: Any, stations: np.ndarray, wraps: bool) -> None:
         self.task, self.stations, self.wraps = task, stations, wraps
@@ -71,11 +71,11 @@ class Collection(ABC):
 
     def _twin(self, state: Any, profile: np.ndarray) -> Any:
         # A long ladder has thousands of states, so their first ends are compared before the rest.
-        for number in np.flatnonzero(abs(np.sin((self._firsts - profile[0]) / 2)) < _SAME):
+        for number in np.flatnonzero(abs(np.sin((self._firsts - profile[0]) / 2)) < self.blur):
             other, gap = self.states[number], self._profiles[number] - profile
             if self.wraps:
                 gap -= 2 * np.pi * np.round(_middle(gap) / (2 * np.pi))
-            tolerance = min(max(10 * (other.error + state.error), 1e-7), _SAME)
+            tolerance = min(max(10 * (other.error + state.error), 1e-7), self.blur)
             if other is state or (abs(gap).max() < tolerance and self.is_alike_within(state, other)):
                 return other
         return None
@@ -86,7 +86,7 @@ def lowered(theta: Callable, shift: float) -> Callable:
 
 
 def _middle(profile: np.ndarray) -> float:
-    return float(profile[len(profile) // 2])
+    return float(profile[len(profile) // 2] + profile[(len(profile) - 1) // 2]) / 2
 
 
 def _turns(profile: np.ndarray) -> float:

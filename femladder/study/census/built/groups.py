@@ -33,8 +33,7 @@ def _outline(state: Any) -> np.ndarray:
 
 
 def kink_position(state: Any) -> float:
-    """R at which a perversion's θ is half way between its extremes."""
+    """R at which a perversion's θ crosses zero."""
     at, theta = state.spoke_positions, state.spoke_angles
-    above = theta - (theta.min() + theta.max()) / 2
-    bay = int(np.argmax(above[:-1] * above[1:] <= 0))
-    return float(at[bay] + (at[bay + 1] - at[bay]) * above[bay] / (above[bay] - above[bay + 1]))
+    bay = int(np.argmax(theta[:-1] * theta[1:] <= 0))
+    return float(at[bay] + (at[bay + 1] - at[bay]) * theta[bay] / (theta[bay] - theta[bay + 1]))

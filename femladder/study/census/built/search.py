@@ -1,6 +1,6 @@
 """The stable states of a built ladder and the saddles between them, the likeliest first."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,9 @@ from femladder.model.loading import Loading
 from femladder.model.spoked import SpokedLadder
 from femladder.study.census.built.collection import BuiltCollection, inner_form
 from femladder.study.census.built.groups import grouped
-from femladder.study.census.built.starts import UNIFORM_ANGLES, descend_from_kinks, ideal_states, kink
+from femladder.study.census.built.starts import descend_from_kinks, ideal_states, kink, uniform_angles
 
-_NEAR = 0.3  # radians: a start this close to a known minimum would only find it again
+_NEAR = 0.3  # radians: a start this close to an earlier one, or to its end, would only end there again
 _MOST_BUCKLES = 6  # negative modes of one state that are tried both ways
 
 
@@ -31,6 +31,8 @@ class Search:
     def __init__(self, found: BuiltCollection) -> None:
         self.found, self._ideal = found, ideal_states(found.task.model, found.task.loading)
         self._joined: set[frozenset] = set()
+        self._tried: set[frozenset] = set()
+        self._ends: list[tuple[np.ndarray, SpokedEquilibrium | None]] = []
         self._unwalked: list[SpokedEquilibrium] = []
 
     @property
@@ -43,27 +45,38 @@ class Search:
         for state in self._ideal:
             if state.morse_index == 1 and not state.contact:
                 self._keep_saddle(self.found.find(state.theta))
-        self.descend_from_angles_and_kinks()
+        with self.found.solves.saving(0.4):
+            self.descend_from_angles_and_kinks()
+        self._walk_down_saddles()
+        self._join_neighbours()
         self._buckle_other_ways()
         self._walk_down_saddles()
         self._join_neighbours()
         reason = "a built ladder is searched from many starts, which may miss a state"
-        return reason + ", and the search stopped at its limit of work" * self.found.ran_out
+        return reason + ", and the search stopped at its limit of work" * self.found.solves.ran_out
 
     def descend_from_ideal_states(self) -> None:
         for state in self._ideal:
             if state.morse_index == 0 and not (state.contact and not self.found.wraps):
-                self._descend(state.theta)
+                self._descend(state.theta(self.found.stations))
 
     def descend_from_angles_and_kinks(self) -> None:
-        for angle in UNIFORM_ANGLES:
-            if all(abs(state.spoke_angles - angle).max() > _NEAR for state in self.minima):
-                self._descend(angle)
+        for angles in uniform_angles(self.found):
+            self._descend(angles)
         descend_from_kinks(self.found, self._descend)
 
-    def _descend(self, guess: Any) -> SpokedEquilibrium | None:
-        state = self.found.find(guess, descend=True)
-        return state and self.found.add(state)
+    def _descend(self, angles: np.ndarray) -> SpokedEquilibrium | None:
+        """The listed minimum that these angles at the spokes lead down to."""
+        for earlier, end in self._ends:
+            if abs(earlier - angles).max() < _NEAR:
+                return end
+        state = self.found.find(self._through(angles), descend=True)
+        end = state and self.found.add(state)
+        self._ends += [(angles, end), *([(state.spoke_angles, end)] if state else [])]
+        return end
+
+    def _through(self, angles: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+        return lambda position: np.interp(position, self.found.stations, angles)
 
     def _keep_saddle(self, state: SpokedEquilibrium | None) -> None:
         if state is not None and state.morse_index > 1 and (state.eigenvalues[1:] > 0).all():
@@ -93,10 +106,11 @@ class Search:
 
     def _join_neighbours(self) -> None:
         """Look for a saddle between each two minima that have no third between them."""
-        tried: set[frozenset] = set()
-        while pairs := [pair for pair in self._neighbours() if frozenset(pair) not in tried | self._joined]:
+        while pairs := [
+            pair for pair in self._neighbours() if frozenset(pair) not in self._tried | self._joined
+        ]:
             for pair in pairs:
-                tried.add(frozenset(pair))
+                self._tried.add(frozenset(pair))
                 for state in self._attempts(*pair):
                     self._keep_saddle(state)
                     self._walk_down_saddles()
@@ -108,18 +122,18 @@ class Search:
         if frozenset((first, second)) in self._joined:
             return
         if abs(gap).max() < _NEAR:
-            yield found.find_between(first, second, 0.5)
+            yield found.find_between(first, second)
             return
         for share in (0.5, 0.25, 0.75):
-            yield found.find(lambda at, share=share: np.interp(at, found.stations, start + share * gap))
+            yield found.find(self._through(start + share * gap))
         # On a long ladder no blend is near: the pass is a kink that has just come in at an end.
         for centre in found.stations[[0, -1]]:
-            yield found.find(kink(found, np.copysign(1, found.task.ideal.scales.warp), centre))
+            yield found.find(self._through(kink(found, np.copysign(1, found.task.ideal.scales.warp), centre)))
 
     def _neighbours(self) -> list[tuple[SpokedEquilibrium, SpokedEquilibrium]]:
         """The nearest first."""
         states = [state for state in self.found.states if state.stable and not state.contact]
-        if self.found.ran_out or len(states) < 2:
+        if not self.found.solves.can_go_on() or len(states) < 2:
             return []
         forms = np.array([np.append(state.spoke_angles, inner_form(state) / 10) for state in states])
         apart = np.array([abs(forms - form).sum(axis=1) for form in forms])

@@ -10,7 +10,7 @@ import numpy as np
 from femladder._errors import InputError
 from femladder.built.task import Task
 from femladder.model.case import LOAD_FIELDS
-from femladder.model.loading import Loading
+from femladder.model.loading import Loading, is_loaded
 from femladder.model.spoked import SpokedLadder
 from femladder.solver.equilibrium import Equilibrium
 from femladder.solver.task import Task as IdealTask
@@ -19,9 +19,9 @@ from femladder.study.census.ideal.collection import IdealCollection
 from femladder.study.census.ideal.many_guesses import add_minima
 from femladder.study.census.ideal.search import fill
 
-UNIFORM_ANGLES = (np.pi / 2, -np.pi / 2, 0.0, 2.6, -2.6)
 _MOST_E_FOLDINGS = 24  # past this the ideal census can take minutes, and its minima must do
-_FINE = 0.5  # bays shorter than this share of a kink's width hardly pin it
+_OFF_CENTRE = 0.45  # of a bay: from the very middle, only rounding would break the symmetry
+_FINE = 0.25  # bays shorter than this share of a kink's width hardly pin it
 
 
 def ideal_states(model: SpokedLadder, loading: Loading | None) -> list[Equilibrium]:
@@ -37,18 +37,33 @@ def ideal_states(model: SpokedLadder, loading: Loading | None) -> list[Equilibri
     return sorted((s for s in found.states if s.morse_index <= 1), key=lambda s: (s.contact, s.energy))
 
 
-def kink(found: BuiltCollection, sense: float, centre: float) -> Callable[[np.ndarray], np.ndarray]:
+def uniform_angles(found: BuiltCollection) -> list[np.ndarray]:
+    """Far from the helices, only a load could hold a state that the ideal ladder does not have."""
+    angles = (np.pi / 2, -np.pi / 2, 0.0, *(2.6, -2.6) * is_loaded(found.task.loading))
+    return [_eased(found, angle, angle, 0.0) for angle in angles]
+
+
+def kink(found: BuiltCollection, sense: float, centre: float) -> np.ndarray:
     """θ passing from the lowest helix to the highest at `centre`, or back if `sense` is negative."""
-    helices = [s for s in found.states if s.stable and s.kind.endswith("helix")]
-    levels = [np.median(state.spoke_angles) for state in helices] or [0.0]
-    low, high = (min(levels), max(levels)) if np.ptp(levels) > 1 else (-np.pi / 2, np.pi / 2)
-    rate = _kink_rate(found.task, np.interp(centre, found.stations, np.gradient(found.stations)))
-    return lambda at: (low + high) / 2 + (high - low) / 2 * sense * np.tanh(rate * (at - centre) * 2 / np.pi)
+    levels = [np.median(s.spoke_angles) for s in found.states if s.stable and s.kind.endswith("helix")]
+    wells = (min(levels), max(levels)) if levels and np.ptp(levels) > 1 else (-np.pi / 2, np.pi / 2)
+    return _eased(found, *wells[:: int(sense)], centre)
+
+
+def _eased(found: BuiltCollection, before: float, after: float, centre: float) -> np.ndarray:
+    """θ at the spokes that springs would pull towards a step at `centre`, with θ' = warp at both ends."""
+    at, warp = found.stations, found.task.ideal.scales.warp
+    rate = _kink_rate(found.task, np.interp(centre, at, np.gradient(at)))
+    layers, half = np.exp(-rate * np.array([at, at[-1] - at])), (after - before) / 2
+    near = np.exp(-rate * abs(at - centre))
+    slopes = rate * np.array([-layers[0, [0, -1]], layers[1, [0, -1]]]).T
+    heights = np.linalg.solve(slopes, warp - half * rate * near[[0, -1]])
+    return before + half * (1 + np.sign(at - centre) * (1 - near)) + heights @ layers
 
 
 def descend_from_kinks(found: BuiltCollection, descend: Callable[[Any], Any]) -> None:
     """From a kink in each bay. One against the warp is tried in all only if it holds where it best can."""
-    bays, middles = np.diff(found.stations), (found.stations[1:] + found.stations[:-1]) / 2
+    bays, middles = np.diff(found.stations), found.stations[:-1] + _OFF_CENTRE * np.diff(found.stations)
     is_fine = _kink_rate(found.task, bays.max()) * bays.max() < _FINE
     reached: dict[tuple[float, int], Any] = {}
 
@@ -65,7 +80,7 @@ def descend_from_kinks(found: BuiltCollection, descend: Callable[[Any], Any]) ->
     spans = deque(
         (sense, *span) for sense in (along, -along)[: 1 + holds] for span in ((0, middle), (middle, last))
     )
-    while spans and not found.ran_out:
+    while spans and found.solves.can_go_on():
         sense, first, second = spans.popleft()
         # A kink that slides freely cannot overtake one that starts beside it.
         same_end = end_of(sense, first) is end_of(sense, second)
@@ -82,5 +97,7 @@ def _has_kink(state: Any, sense: float) -> bool:
 def _kink_rate(task: Task, bay: float) -> float:
     """One over a kink's width. Twist within the bays softens the ladder against θ', which narrows it."""
     scales = task.ideal.scales
-    rate = (scales.well_curvature * (1 + bay**2 / (12 * scales.torsion_ratio))) ** 0.5
-    return float(min(max(rate, 2 / scales.length), 2 / bay))
+    # A ribbon resists that twist more than a plain rod: about four times, on the examples.
+    torsion = scales.torsion_ratio * (1 if task.model.ribbon is None else 4)
+    rate = (scales.well_curvature * (1 + bay**2 / (12 * torsion))) ** 0.5
+    return float(min(max(rate, 0.1 / scales.length), 3 / bay))

@@ -9,11 +9,11 @@ from femladder.solver.guesses import Guess
 from femladder.solver.main_loop import search
 from femladder.solver.refinement import DEGREE, begin, elements_needed, first_nodes
 from femladder.solver.task import Task
-from femladder.study.census.collection import KICK, Collection, Foot, lowered
+from femladder.study.census.collection import Collection, Foot, lowered
 from femladder.study.census.ideal.extra_energy_probes import is_periodic
 from femladder.study.census.ideal.polish import Seed, polish
 
-_STRIDE = 0.1  # radians
+_KICK, _STRIDE = 0.02, 0.1  # radians
 
 
 class IdealCollection(Collection):
@@ -40,7 +40,7 @@ class IdealCollection(Collection):
         return is_sure and (listed is None or listed is state)
 
     def walk_down(self, saddle: Equilibrium, side: int) -> Foot:
-        push = side * KICK / abs(saddle.mode(0, self.stations)).max()
+        push = side * _KICK / abs(saddle.mode(0, self.stations)).max()
         controls = self.task.controls(descend=True)._replace(radius=_STRIDE)
         nodes, start = begin(self.task, lambda at: saddle.theta(at) + push * saddle.mode(0, at))
         start = start._replace(multipliers=saddle._unknowns.multipliers)
