@@ -7,7 +7,7 @@ PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile --n
 .PHONY: demo test test-long lint test-browser experiments bench
 
 demo: .venv/installed
-	$(BIN)/femladder analyze tristable --out out/demo
+	$(BIN)/femladder analyze built --out out/demo
 
 test: lint
 	$(PYTEST) -m "not long and not browser"

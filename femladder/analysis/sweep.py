@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from femladder._errors import ConvergenceError
-from femladder.analysis.states import in_listed_order
+from femladder.analysis.states import is_usable, listed_groups
 from femladder.built.equilibrium import State
 from femladder.design.parameters import Parameter
 from femladder.design.reader import Design
@@ -18,7 +18,7 @@ from femladder.study.continuation.branch import Branch
 from femladder.study.continuation.follow import follow
 from femladder.study.continuation.windows import UndecidedWarning, Windows, windows
 
-_STEPS = 50  # for a smooth diagram
+_STEPS, _BUILT_STEPS = 50, 20  # for a smooth diagram; a built ladder's cost far more
 _PROBES = (0.5, 0.1, 0.9)  # shares of a window, which may be made of several branches
 
 
@@ -34,7 +34,7 @@ class Sweep:
     windows: Windows | None = None
     failures: list[str] = field(default_factory=list)
 
-    def run(self, pick: Callable[[Census], Equilibrium] | None) -> None:
+    def run(self, pick: Callable[[Census], State] | None) -> None:
         """Follow the state that `pick` takes at the start, or else every one that is stable anywhere."""
         census = self._census(self.start)
         for state in [pick(census)] if pick else _holding(census):
@@ -57,9 +57,10 @@ class Sweep:
         return equilibria(model, loading=loading)
 
     def _follow(self, state: State, value: float, ends: list[float]) -> None:
+        steps = _STEPS if isinstance(state, Equilibrium) else _BUILT_STEPS
         with self._noting_failure():
             for end in ends:
-                self.branches.append(follow(state, self._from(value), end, steps=_STEPS))
+                self.branches.append(follow(state, self._from(value), end, steps=steps))
                 if _is_loop(self.branches[-1]):
                     break
 
@@ -84,4 +85,4 @@ def _is_loop(branch: Branch) -> bool:
 
 
 def _holding(census: Census) -> list[State]:
-    return [state for state in in_listed_order(census) if state.stable and not state.contact]
+    return [group[0] for group in listed_groups(census) if is_usable(group[0])]

@@ -1,10 +1,8 @@
 """`femladder analyze`."""
 
-from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
-from femladder._errors import InputError
-from femladder._files import atomic_path
 from femladder._words import counted
 from femladder.analysis.states import Analysis
 from femladder.cli import outputs, terminal
@@ -59,7 +57,6 @@ def _tell(analysis: Analysis, show_all: bool) -> None:
 
 
 def _write(analysis: Analysis, folder: Path) -> None:
-    """No file replaces an earlier one until all of them have been written."""
     from femladder.saved.results import save
     from femladder.view.page.analysis import report_html
 
@@ -69,12 +66,5 @@ def _write(analysis: Analysis, folder: Path) -> None:
         _STATES: csv_text({"design": design.name} | entry_record(design, e) for e in analysis.entries),
         _REPORT: report_html(analysis),
     }
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"--out: cannot make {folder}: {error.strerror}. Choose another.") from error
-    with outputs.uninterrupted(), ExitStack() as staged:
-        save(analysis.census, staged.enter_context(atomic_path(folder / _CENSUS)))
-        for name, text in texts.items():
-            staged.enter_context(atomic_path(folder / name)).write_text(text, "utf-8", "replace")
+    outputs.write_folder(folder, {_CENSUS: partial(save, analysis.census), **texts})
     outputs.wrote(folder / _REPORT)

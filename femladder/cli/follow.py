@@ -11,7 +11,7 @@ from femladder.cli import terminal
 from femladder.cli.designs import choose, introduce, open_design, state_name
 from femladder.cli.outputs import Outputs
 from femladder.design.parameters import Parameter
-from femladder.solver.task import Task
+from femladder.study.census.equilibria import collection_for
 from femladder.study.continuation.branch import Branch
 from femladder.view import branches as views
 from femladder.view.quantities import figure
@@ -51,7 +51,7 @@ def _limits(parameter: Parameter, start: str | None, to: str) -> tuple[float, fl
     if first == last:
         raise InputError(f"--to {to} is where {parameter.name} starts. Give another --to, or a --from.")
     for value in (first, last):
-        Task.of(*parameter.at(value))
+        collection_for(*parameter.at(value))  # refuses a model past the limits
     return first, last
 
 

@@ -59,7 +59,7 @@ def _prepare(
         bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version and exit.")
     ] = False,
 ) -> None:
-    """Equilibria and stability of deployable ladders. Try: femladder analyze tristable"""
+    """Equilibria and stability of deployable ladders. Try: femladder analyze built"""
     from femladder.fem.compiled import keep_compiled_code
 
     keep_compiled_code()

@@ -3,7 +3,7 @@
 import os
 import signal
 import threading
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
@@ -83,15 +83,19 @@ class Outputs:
             wrote(self.plot)
 
 
-def write_folder(folder: Path, texts: dict[str, str]) -> None:
-    """The files of --out, by name. None replaces an earlier one until all of them have been written."""
+def write_folder(folder: Path, texts: Mapping[str, str | Callable[[Path], None]]) -> None:
+    """The files of --out, as text or by their writers. None replaces an earlier one until all are written."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"--out: cannot make {folder}: {error.strerror}. Choose another.") from error
     with uninterrupted(), ExitStack() as staged:
         for name, text in texts.items():
-            staged.enter_context(atomic_path(folder / name)).write_text(text, "utf-8", "replace")
+            scratch = staged.enter_context(atomic_path(folder / name))
+            if callable(text):
+                text(scratch)
+            else:
+                scratch.write_text(text, "utf-8", "replace")
 
 
 def wrote(path: Path) -> None:

@@ -10,6 +10,7 @@ from femladder.model.case import LOAD_FIELDS
 from femladder.model.loading import CONJUGATES, require_straight_axis
 from femladder.model.properties import survey
 from femladder.model.scales import scales_of
+from femladder.model.spoked import SpokedLadder, ideal_of
 from femladder.study.continuation import pull as loading
 from femladder.view import loads as views
 from femladder.view.branches import CUT_SHORT, ending_of
@@ -20,7 +21,8 @@ from femladder.view.verdict import COMPRESSED
 
 def pull(name: str, state: str | None, vary: str, to: str | None, hold: str | None, wanted: Outputs) -> bool:
     design = open_design(name)
-    require_straight_axis(survey(design.model))
+    if not isinstance(design.model, SpokedLadder):
+        require_straight_axis(survey(design.model))
     if vary not in LOAD_FIELDS:
         raise unknown_name("--vary", vary, LOAD_FIELDS)
     other = next(held for held, load in CONJUGATES.items() if vary not in (held, load))
@@ -60,6 +62,6 @@ def pull(name: str, state: str | None, vary: str, to: str | None, hold: str | No
 
 def _straightening_force(state: State) -> float:
     """A quarter more than the most that an unwarped ladder needs to stay straight, 16 (b û − Γ)."""
-    scales = scales_of(state.model)
+    scales = scales_of(ideal_of(state.model))
     needed = 16 * max(scales.bending_ratio * abs(scales.precurvature), scales.torsion_ratio)
     return max(state.force or 0.0, 0.0) + 1.25 * needed

@@ -9,6 +9,7 @@ from femladder._words import spoken
 from femladder.analysis.sweep import Sweep
 from femladder.design.reader import Design
 from femladder.model.profile import value_at
+from femladder.model.spoked import ideal_of
 from femladder.study.continuation.branch import Branch, Event
 from femladder.study.continuation.tracing.intervals import Interval
 from femladder.view.quantities import (
@@ -153,7 +154,7 @@ def _radii(sweep: Sweep, window: Interval) -> list[float]:
         return []
     radii = []
     for value in window:
-        birod = sweep.parameter.at(value)[0].as_birod()
+        birod = ideal_of(sweep.parameter.at(value)[0]).as_birod()
         along = np.linspace(0, birod.length, 33)
         minus, plus = (np.ravel(value_at(flange.curvature[0], along)) for flange in (birod.minus, birod.plus))
         if not np.allclose(minus, -plus, rtol=1e-12, atol=0):  # with camber, each flange has its own
