@@ -14,13 +14,14 @@ HOSTILE = r'''name = "=cmd() [red]x[/blue] </script><img src=x onerror=alert(1)>
 
 @pytest.mark.parametrize(
     "example",
-    [pytest.param(name, marks=[pytest.mark.long] * (name == "steel")) for name in example_names()],
+    [pytest.param(name, marks=[pytest.mark.long] * (name in ("steel", "built"))) for name in example_names()],
 )
 def test_every_example_has_a_stable_state_and_passes_its_checks(femladder, example):
     result = femladder("analyze", example, "--json").json
-    assert result["format"] == 1 and result["complete"]
+    is_ideal = "spoke_positions" not in result["design"]
+    assert result["format"] == 1 and result["complete"] == is_ideal
     assert result["equilibria"][0]["stability"] == "stable"
-    assert all(state["agrees"] for state in result["equilibria"])
+    assert all(state["agrees"] is (is_ideal or None) for state in result["equilibria"])
     assert all(("energy_joule" in state) == ("units" in result["design"]) for state in result["equilibria"])
 
 

@@ -96,3 +96,27 @@ def test_gltf_colours_are_linear(helix, tmp_path):
     assert colours["minus"] == pytest.approx([0, 0.168269, 0.445201, 1], abs=1e-6)
     assert colours["plus"] == pytest.approx([0.791298, 0.346704, 0, 1], abs=1e-6)
     assert colours["spokes"] == pytest.approx([0.323143] * 3 + [1], abs=1e-6)
+
+
+@pytest.fixture(scope="module")
+def built():
+    ideal, ribbon = fl.Ladder(3, 0.05, 0.01), fl.Ribbon(0.24, 0.01)
+    return fl.minimize(fl.SpokedLadder(ideal, [0, 0.7, 2, 3], ribbon), "left_helix")
+
+
+def test_a_built_ladder_has_its_own_spokes_and_width(built, tmp_path):
+    fl.export(built, tmp_path / "built.stl")
+    found = bodies(tmp_path / "built.stl")
+    assert all(body.is_volume for body in found)
+    assert [body.volume for body in found[:2]] == pytest.approx([3 * 0.24 * 0.03] * 2, rel=2e-3)
+    centres = sorted((body.center_mass for body in found[2:]), key=lambda centre: centre[2])
+    assert np.array(centres) == pytest.approx(built.flanges([0, 0.7, 2, 3]).midline, abs=1e-5)
+    with pytest.raises(fl.InputError, match="built with 4"):
+        fl.export(built, tmp_path / "built.stl", spokes=7)
+
+
+def test_a_shape_cannot_be_changed_through_its_arrays(helix, built):
+    for form in (fl.shape(helix), fl.shape(built), fl.relaxed_shape(built.model)):
+        for array in (value for value in vars(form).values() if value is not None):
+            with pytest.raises(ValueError, match="read-only"):
+                array[...] = 0

@@ -126,3 +126,21 @@ def test_a_map_of_three_axes_must_be_cut(ax):
     with pytest.raises(fl.InputError, match="sel"):
         fl.plot.stability_map(dataset, ax)
     assert fl.plot.stability_map(dataset.sel(camber=0), ax).get_ylabel() == "length (spoke lengths)"
+
+
+@pytest.fixture(scope="module")
+def built():
+    return fl.minimize(fl.SpokedLadder(fl.Ladder(3, 0.05, 0.01, warp=0.1), [0, 0.7, 2, 3]), "left_helix")
+
+
+@pytest.mark.parametrize("name", ["fields", "ladder", "modes", "phase_plane", "spectrum"])
+def test_a_plot_takes_a_built_ladder(name, built, ax):
+    getattr(fl.plot, name)(built, ax).figure.savefig(io.BytesIO(), format="svg")
+    assert ax.has_data()
+
+
+def test_a_built_ladder_has_angles_only_at_its_spokes_and_no_potential(built, ax):
+    assert points(fl.plot.fields(built, ax), "θ")[:, 0] == pytest.approx([0, 0.7, 2, 3])
+    assert len(ax.lines) == 1
+    with pytest.raises(fl.InputError, match="between the spokes"):
+        fl.plot.potential(built, ax)

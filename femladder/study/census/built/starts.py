@@ -75,7 +75,10 @@ def descend_from_kinks(found: BuiltCollection, descend: Callable[[Any], Any]) ->
     along, middle, last = np.copysign(1, found.task.ideal.scales.warp), len(bays) // 2, len(bays) - 1
     end_of(along, middle)
     longest = int(np.argmax(bays)) if bays.max() > 1.01 * bays[middle] else middle
-    holds = any(_has_kink(state, -along) for state in map(partial(end_of, -along), {middle, longest}))
+    is_overcome = abs(found.task.ideal.scales.warp) > np.pi / 2 * _kink_rate(found.task, bays.max())
+    holds = not is_overcome and any(
+        _has_kink(state, -along) for state in map(partial(end_of, -along), {middle, longest})
+    )
     # Halving spreads the starts evenly, wherever the budget may run out.
     spans = deque(
         (sense, *span) for sense in (along, -along)[: 1 + holds] for span in ((0, middle), (middle, last))

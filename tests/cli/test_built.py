@@ -1,0 +1,85 @@
+"""The commands on a built ladder. Expected figures come from a separate rod solver, or from beam theory."""
+
+import csv
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import femladder as fl
+
+# A straight ladder of plain rods, which bends about its spokes as a beam of stiffness 4.
+BEAM = """
+[ladder]
+length = 4
+bending_ratio = 0.05
+torsion_ratio = 0.06
+precurvature = 0
+[spokes]
+count = 4
+[loading]
+support = "cantilever"
+"""
+
+
+def write(text):
+    Path("design.toml").write_text(text, encoding="utf-8")
+    return "design.toml"
+
+
+def test_analyze_shows_the_built_states_beside_the_ideal_ones(femladder):
+    status, out, err = femladder("analyze", "built")
+    assert (status, err) == (0, "")
+    assert out.splitlines()[-1] == "3 stable states: left helix, perversion, right helix"
+    assert f"Mass: {2 * 179 * 9 * 0.55 * 1.6e-3 + 6 * 0.4:.4g} g" in out and "6, 35.8 mm apart" in out
+    beside = out.partition("Beside the ideal")[2].partition("In service")[0].splitlines()
+    assert [row.split()[-1] for row in beside if row[:1].isdigit()] == ["unstable", "unstable", "stable"]
+    assert "does not apply" in out and "spokes everywhere, and hold" not in out
+
+
+def test_only_a_design_with_units_is_told_how_close_its_spokes_must_be(femladder):
+    assert "less than 1.3 mm apart; a [spokes] table" in femladder("analyze", "prototype").out
+    assert "[spokes]" not in femladder("analyze", "bristol").out
+
+
+@pytest.mark.long
+def test_the_json_keeps_its_keys_and_adds_span_and_frequencies(femladder):
+    text = femladder("examples", "built").out.replace("18.07 1/m", "0 1/m").replace("0.4 g", "0 g")
+    result = femladder("analyze", write(text), "--json", "--out", "results").json
+    ideal = femladder("analyze", "prototype", "--json").json
+    helix, _, saddle = result["equilibria"]
+    assert ideal.keys() <= result.keys() and ideal["equilibria"][0].keys() <= helix.keys()
+    assert (helix["energy_joule"], helix["span_metre"]) == pytest.approx((0.1487, 0.1256), rel=1e-3)
+    assert (helix["ideal_energy_joule"], helix["ideal_span_metre"]) == pytest.approx(
+        (0.1196, 0.1266), rel=1e-3
+    )
+    assert helix["frequencies_hertz"] == pytest.approx([149, 571, 651], rel=5e-3)
+    assert saddle["frequencies_hertz"] is None and helix["peak_strain"] > 0
+    rows = list(csv.DictReader(Path("results/states.csv").read_text(encoding="utf-8").splitlines()))
+    assert len(rows) == len(fl.load("results/census.femladder")) == 3
+    assert len(fl.barriers(fl.load("results/census.femladder"))) == 2
+
+
+@pytest.mark.long
+def test_a_cantilever_sags_as_a_beam(femladder):
+    [state] = [
+        s
+        for s in femladder("analyze", write(BEAM + "gravity = [0, -1e-4, 0]"), "--json").json["equilibria"]
+        if s["stability"] == "stable"
+    ]
+    assert state["sag"] == pytest.approx(2e-4 * 4**4 / (8 * 4), rel=1e-2)
+    assert state["stiff_sideways_stiffness"] == pytest.approx(3 * 4 / 4**3, rel=1e-2)
+
+
+@pytest.mark.long
+def test_a_state_that_its_weight_ends_is_named(femladder):
+    result = femladder("analyze", write(BEAM + "gravity = [0, 0, -0.05]"), "--json").json
+    [loss] = result["lost_under_weight"]
+    assert loss["kind"] == "straight" and "stable without weight, and is lost under it" in result["notes"][0]
+    # A direct solve on either side of that share must agree.
+    model = fl.read_design("design.toml").model
+    verdicts = [
+        fl.solve(model, "straight", loading=fl.Loading(support="cantilever", gravity=(0, 0, -0.05 * share)))
+        for share in loss["share_of_weight"] * np.array([0.99, 1.01])
+    ]
+    assert [state.stability for state in verdicts] == ["stable", "unstable"]
