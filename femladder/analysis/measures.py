@@ -6,12 +6,13 @@ from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
 
 from femladder._errors import ConvergenceError
-from femladder.analysis.states import in_listed_order
+from femladder.analysis.service import Service
 from femladder.built.equilibrium import SpokedEquilibrium
 from femladder.design.goal import MEASURES, STATES, Requirement
 from femladder.design.reader import Design
 from femladder.model.loading import CONJUGATES, Loading
 from femladder.study.barriers import barriers
+from femladder.study.census.built.search import stable_states
 from femladder.study.census.equilibria import equilibria
 from femladder.study.continuation.family import controlled
 from femladder.study.shape import shape
@@ -27,14 +28,18 @@ class Well(NamedTuple):
     saddles: tuple[Any, ...] = ()
 
 
-def wells_of(design: Design) -> dict[str, Well]:
+def wells_of(design: Design, *, saddles: bool = True) -> dict[str, Well]:
     """By a census: the lowest stable state of each kind that is free of contact."""
-    census = equilibria(design.model, loading=design.loading)
-    ways, wells = barriers(census), {}
-    for state in reversed(in_listed_order(census)):
-        if state.stable and not state.contact:
-            saddles = dict.fromkeys(way.saddle for way in ways if way.start is state)
-            wells[state.kind] = Well(state, tuple(saddles))
+    if saddles or not design.part.spokes:
+        census = equilibria(design.model, loading=design.loading)
+        states, ways = list(census), barriers(census) if saddles else ()
+    else:
+        states, ways = stable_states(design.model, design.loading), ()
+    wells = {
+        state.kind: Well(state, tuple(dict.fromkeys(way.saddle for way in ways if way.start is state)))
+        for state in sorted(states, key=lambda state: -state.potential)
+        if state.stable and not state.contact
+    }
     return {kind: wells[kind] for kind in (*STATES, *wells) if kind in wells}
 
 
@@ -65,14 +70,7 @@ def is_missed(requirement: Requirement, value: Any) -> Any:
 
 
 def _barrier(design: Design, well: Well) -> float | None:
-    return min((_potential(saddle) - _potential(well.state) for saddle in well.saddles), default=None)
-
-
-def _potential(state: Any) -> float:
-    if isinstance(state, SpokedEquilibrium):
-        return state.potential
-    loads = [(getattr(state.loading, load, 0.0), held) for held, load in CONJUGATES.items()]
-    return state.energy - sum(load * getattr(state, held) for load, held in loads if load)
+    return min((saddle.potential - well.state.potential for saddle in well.saddles), default=None)
 
 
 def _span(state: Any) -> float:
@@ -109,5 +107,6 @@ _IN_MODEL_UNITS: dict[str, Callable[[Design, Well], float | None]] = {
     "torsional_stiffness": lambda design, well: _stiffness(well.state, "twist"),
     "sideways_stiffness": lambda design, well: well.state.stiffness.sideways[0],
     "frequency": lambda design, well: well.state.frequencies(1)[0],
+    "limit_load": lambda design, well: getattr(Service(well.state).limit, "value", math.inf),
     "peak_strain": lambda design, well: design.peak_strain(well.state),
 }

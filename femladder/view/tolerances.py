@@ -3,7 +3,7 @@
 import math
 
 from femladder._words import counted, listed, spoken
-from femladder.analysis.tolerance.allowances import WIDEST, Allowance
+from femladder.analysis.tolerance.allowances import WIDEST, Allowance, fewest_samples
 from femladder.analysis.tolerance.results import Spread, ToleranceStudy
 from femladder.design.goal import MEASURES
 from femladder.design.reader import Design
@@ -96,8 +96,10 @@ def notes(study: ToleranceStudy) -> list[str]:
     found = []
     if undecided := study.counts.undecided:
         found.append(f"{counted(undecided, 'sample')} could not be decided, which widens the interval.")
-    if (needed := math.ceil(3 / max(1 - study.wanted_yield, 1e-6))) > study.samples:
+    if (needed := fewest_samples(study.wanted_yield)) > study.samples:
         found.append(f"The advice for that yield is rough with fewer than {needed:,} samples.")
+    if not study.design.part.spokes and "stiffness" not in {spread.measure for spread in study.spreads}:
+        found.append("No stiffness is given, since an ideal ladder has one only along a straight axis.")
     if not study.design.part.spokes and study.design.units:
         found.append("These are ideal ladders, with spokes everywhere. Add [spokes] for the real ones.")
     return found

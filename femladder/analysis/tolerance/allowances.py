@@ -27,16 +27,21 @@ class Allowance(NamedTuple):
     factor: float
 
 
+def fewest_samples(wanted: float) -> int:
+    """Those that hold two failures at that yield. Fewer cannot tell it from a higher one."""
+    return round(2 / max(1 - wanted, 1e-6))
+
+
 def allowances_of(
     runner: Runner, offsets: np.ndarray, outcomes: np.ndarray, wanted: float, count: int
 ) -> tuple[Allowance, ...]:
     """From `count` of the samples; the one that matters most comes first."""
     workshop, passed = runner.judge.workshop, outcomes == PASSED
-    chosen, weights = _stratified(passed, count)
     found = []
     for index, tolerance in enumerate(workshop.design.scatter.tolerances):
         own, done = np.array([draw.tolerance == index for draw in workshop.draws]), runner.done
         if own.any():
+            chosen, weights = _stratified(passed, np.linalg.norm(offsets[:, own], axis=1), count)
             trial = _Trial(runner, offsets[chosen], own, weights, passed[chosen])
             found.append(Allowance(tolerance, *trial.allowance(wanted)))
         runner.reach(done + PASSES * count)
@@ -45,13 +50,20 @@ def allowances_of(
     return tuple(sorted(found, key=lambda each: (each.factor, -each.yield_if_exact)))
 
 
-def _stratified(passed: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """The first samples of each outcome, weighted so that they give the yield of all exactly."""
-    rarer, commoner = sorted((np.flatnonzero(passed), np.flatnonzero(~passed)), key=len)
-    few = min(len(rarer), max(count // 2, 1))
-    groups = [(group, size) for group, size in ((rarer, few), (commoner, max(count - few, 1))) if size]
-    weights = [np.full(len(group[:size]), len(group) / len(group[:size])) for group, size in groups]
-    return np.concatenate([group[:size] for group, size in groups]), np.concatenate(weights) / len(passed)
+def _stratified(passed: np.ndarray, sizes: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """About `count` samples, weighted so that they give the yield of all exactly.
+
+    The passes whose errors have the largest `sizes` are the first to fail as the tolerance opens, so they
+    are all taken. Of the failures and the other passes, the first ones stand for the rest.
+    """
+    passes = np.flatnonzero(passed)
+    extreme = passes[np.argsort(-sizes[passes])[: count // 4]]
+    groups = sorted((extreme, np.flatnonzero(~passed), np.setdiff1d(passes, extreme)), key=len)
+    chosen, weights = [], []
+    for place, group in enumerate(groups):
+        chosen.append(group[: max(1, (count - sum(map(len, chosen))) // (len(groups) - place))])
+        weights.append(np.full(len(chosen[-1]), len(group) / max(1, len(chosen[-1])) / len(passed)))
+    return np.concatenate(chosen), np.concatenate(weights)
 
 
 class _Trial(NamedTuple):

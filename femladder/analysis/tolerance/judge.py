@@ -35,11 +35,12 @@ class Judge:
     mapper: Mapper | None
 
     @staticmethod
-    def of(design: Design) -> "Judge":
+    def of(design: Design, *, saddles: bool = True) -> "Judge":
+        """Without `saddles` it can measure a barrier only if the goal requires one."""
         goal, workshop = design.goal, Workshop.of(design)
         bounds = [requirement for requirement in goal.require if requirement.measure != "yield"]
         _check_axis(workshop, bounds)
-        nominal = wells_of(design)
+        nominal = wells_of(design, saddles=saddles or any(each.measure == "barrier" for each in bounds))
         kinds = dict.fromkeys([*(goal.stable or nominal), *(each.state for each in bounds if each.state)])
         if not kinds:
             raise InputError("the nominal design has no stable state. Name the wanted ones in goal.stable.")

@@ -45,7 +45,9 @@ class Runner:
         described = repr((name, size, design.source, jax.tree.leaves(design.part)))
         digest = hashlib.sha256(described.encode() + offsets.tobytes()).hexdigest()
         folder = None if self.checkpoint is None else Path(self.checkpoint, f"{name}-{digest[:16]}")
-        job = Job(solve, offsets.__getitem__, len(offsets), size, digest)
+        job = Job(
+            solve, offsets.__getitem__, len(offsets), size, digest, mostly_python=bool(design.part.spokes)
+        )
         result = gather(job, self.client, folder, self._report)[name]
         self.done += len(offsets)
         return result

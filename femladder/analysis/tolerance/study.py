@@ -7,7 +7,7 @@ import numpy as np
 
 from femladder._errors import InputError
 from femladder.analysis.measures import Figure, figures_of, measure
-from femladder.analysis.tolerance.allowances import PASSES, allowances_of
+from femladder.analysis.tolerance.allowances import PASSES, allowances_of, fewest_samples
 from femladder.analysis.tolerance.judge import Judge, outcomes_of
 from femladder.analysis.tolerance.results import Spread, ToleranceStudy, Yield
 from femladder.analysis.tolerance.runner import Runner
@@ -18,7 +18,6 @@ from femladder.model.checks import check_number
 from femladder.study.batches.job import Progress
 
 DEFAULT_SAMPLES = {"ideal": 4096, "built": 256}
-_WANTED_YIELD = 0.99
 
 
 def tolerance(
@@ -34,11 +33,11 @@ def tolerance(
     """The share of ladders, made within the design's tolerances, that meet its goal.
 
     With no [goal], the states that are stable in the nominal design must stay so. `wanted_yield` is what
-    the tolerances are tried against: by default that of [goal.require], or 0.99. `client`, `checkpoint`
-    and `progress` are as in `stability_map`.
+    the tolerances are tried against: by default that of [goal.require], or 0.99 if the samples can tell
+    it, or 0.9. `client`, `checkpoint` and `progress` are as in `stability_map`.
     """
     samples = _checked_samples(design, samples, seed)
-    wanted = _checked_yield(design, wanted_yield)
+    wanted = _checked_yield(design, wanted_yield, samples)
     judge = Judge.of(design)
     deviates = judge.workshop.deviates(samples, seed)
     offsets = judge.workshop.offsets(deviates)
@@ -68,7 +67,7 @@ def tolerance(
 def estimate_yield(design: Design, samples: int | None = None, seed: int = 0) -> Yield:
     """The yield alone. One seed gives the same errors to every design with the same tolerances."""
     samples = _checked_samples(design, samples, seed)
-    judge = Judge.of(design)
+    judge = Judge.of(design, saddles=False)
     return Yield.of(Runner(judge).outcomes(judge.workshop.offsets(judge.workshop.deviates(samples, seed))))
 
 
@@ -82,10 +81,10 @@ def _checked_samples(design: Design, samples: int | None, seed: int) -> int:
     return int(samples)
 
 
-def _checked_yield(design: Design, wanted: float | None) -> float:
+def _checked_yield(design: Design, wanted: float | None, samples: int) -> float:
     if wanted is None:
         required = [each.low for each in design.goal.require if each.measure == "yield" and each.low > 0]
-        return max(required, default=_WANTED_YIELD)
+        return max(required, default=0.99 if samples >= fewest_samples(0.99) else 0.9)
     wanted = check_number("wanted_yield", wanted)
     if np.ndim(wanted) or not 0 < wanted <= 1:
         raise InputError(f"wanted_yield must be one share, above 0 and at most 1, not {wanted}.")

@@ -14,6 +14,7 @@ from femladder.study.verbs import minimize, solve
 
 PASSED, FAILED, UNDECIDED = 1, 0, -1
 _SLIGHT = 0.3  # radians
+_ERROR = 1e-6  # in θ; a verdict allows for it
 _STEPS = (1, 4)
 _GUESSES = ("left_helix", "right_helix", "perversion", "straight")
 
@@ -43,7 +44,7 @@ class Tracker:
         verdict = FAILED
         for guess in [nominal.state] * bool(nominal) + [kind] * (kind in _GUESSES):
             try:
-                state = minimize(self.design.model, guess, loading=self.design.loading)
+                state = minimize(self.design.model, guess, loading=self.design.loading, tol=_ERROR)
             except ConvergenceError:
                 verdict = UNDECIDED
                 continue
@@ -72,7 +73,7 @@ class Tracker:
                     model, loading = (
                         (self.design.model, self.design.loading) if ends else self._on_the_way(step / steps)
                     )
-                    if not is_right(state := solve(model, state, loading=loading)):
+                    if not is_right(state := solve(model, state, loading=loading, tol=_ERROR)):
                         break
                 else:
                     return state

@@ -5,7 +5,6 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 
 from femladder._words import printable
-from femladder.analysis.tolerance.allowances import WIDEST
 from femladder.analysis.tolerance.region import Region
 from femladder.analysis.tolerance.results import ToleranceStudy
 from femladder.analysis.tolerance.tracking import FAILED, PASSED, UNDECIDED
@@ -26,7 +25,7 @@ _REGION = "#d5efe6"
 def samples_over_region(study: ToleranceStudy, region: Region, ax: Axes) -> Axes:
     labels = [_label(study, draw) for draw in region.draws]
     ax = styled(ax, labels[0], labels[1] if len(labels) == 2 else "samples")
-    grid = [_values(study, draw, region.deviates) for draw in region.draws]
+    grid = [_values(study, *axis) for axis in zip(region.draws, region.deviates, strict=True)]
     drawn = [_values(study, draw, study._deviates[:, draw.column]) for draw in region.draws]
     nominal = [draw.nominal / _size(study, draw) for draw in region.draws]
     inside, outcomes = region.outcomes == PASSED, study._outcomes
@@ -69,8 +68,8 @@ def ranked_tolerances(study: ToleranceStudy, ax: Axes) -> Axes:
             100 * (each.yield_if_exact - study.counts.passed / study.samples) for each in study.allowances
         ]
     else:
-        label = f"share of the widest tolerance that gives a yield of {100 * study.wanted_yield:g} % (%)"
-        sizes = [100 / np.clip(each.factor, 1, WIDEST) for each in study.allowances]
+        label = f"% of the widest tolerance for a yield of {100 * study.wanted_yield:g} %; no bar under 10"
+        sizes = [100 / max(each.factor, 1) for each in study.allowances]
     ax = styled(ax, label, "")
     ax.barh(list(map(_plain, names)), sizes, color=palette.BLUE, height=0.6)
     ax.set_ylim(len(names) - 0.5, -0.5)
