@@ -226,3 +226,39 @@ def test_the_command_gives_json_and_a_report(tmp_path, capsys, monkeypatch):
     assert record == json.loads((tmp_path / "out" / "tolerance.json").read_text())
     assert "must close to ±" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
     assert not list((tmp_path / "cache" / "tolerance").iterdir())
+
+
+BUILT = """
+spokes = { count = 6 }
+flange = { width = 0.158, crosswise = 0.000263, poisson = 0.3 }
+goal = { stable = ["left_helix", "perversion"] }
+[ladder]
+length = 3.14
+bending_ratio = 0.003735
+torsion_ratio = 0.000437
+stretch_stiffness = 481
+warp = "1.03 ± 0.05"
+"""
+
+
+@pytest.mark.long
+def test_verdicts_on_a_built_ladder_change_at_the_edges_of_its_window():
+    onset, fold = 0.99589, 1.07254  # from an independent rod solver
+    warps = np.array([onset - 3e-4, onset + 3e-4, fold - 3e-4, fold + 3e-4])
+    checks = Judge.of(parse_design(BUILT), saddles=False).checks(warps[:, None] - 1.03)["checks"]
+    assert checks[1:].tolist() == [[1, 1, 1, 0], [0, 1, 1, 1]]
+
+
+@pytest.mark.long
+def test_the_figures_of_a_built_sample_are_those_of_its_own_file():
+    spokes = '0\npositions = [0, "{}", "120 mm", "179 mm"]'
+    edits = {"warp": None, "count": None, "tail": '[goal]\nstable = ["left_helix"]'}
+    design = edited("built", mass=spokes.format("60 ± 5 mm"), spoke_length='"57 ± 2 mm"', **edits)
+    made = edited("built", mass=spokes.format("64 mm"), spoke_length='"55 mm"', **edits)
+    wanted = [(name, "left_helix") for name in ("length", "sideways_stiffness", "frequency", "twist")]
+    ours = Judge.of(design, saddles=False).figures(wanted, np.array([[-0.002, 0.004]]))["figures"]
+    state, units = fl.minimize(made.model, "left_helix"), made.units
+    sideways = units.newtons / 0.055 / np.linalg.eigvalsh(state.compliance[:2, :2]).max()
+    right = [0.055 * state.span, sideways, state.frequencies(1)[0] * units.hertz]
+    assert ours[:3, 0] == pytest.approx(right, rel=1e-4)
+    assert ours[3, 0] == pytest.approx(-(2**0.5) * 179 / 55, rel=0.05)  # that of the ideal helix

@@ -1,4 +1,4 @@
-"""Finding in one sample the states of the nominal design, by Newton's method from where they were."""
+"""Finding in one sample the states of the nominal design, from where they were."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,13 +10,13 @@ import numpy as np
 from femladder._errors import ConvergenceError
 from femladder.analysis.measures import Well, wells_of
 from femladder.analysis.tolerance.workshop import Workshop
+from femladder.design.goal import STATES
 from femladder.study.verbs import minimize, solve
 
 PASSED, FAILED, UNDECIDED = 1, 0, -1
 _SLIGHT = 0.3  # radians
 _ERROR = 1e-6  # in θ; a verdict allows for it
-_STEPS = (1, 4)
-_GUESSES = ("left_helix", "right_helix", "perversion", "straight")
+_STEPS = (1, 3)
 
 
 def is_slight(kind: str, well: Well | None) -> bool:
@@ -37,26 +37,25 @@ class Tracker:
         def is_that(state: Any) -> bool:
             return not state.contact and (state.kind == kind or (slight and _peak(state) < 2 * _SLIGHT))
 
-        if nominal and (
-            state := self._followed(nominal.state, lambda found: found.stable and is_that(found))
-        ):
-            return PASSED, state
-        verdict = FAILED
-        for guess in [nominal.state] * bool(nominal) + [kind] * (kind in _GUESSES):
+        # Newton's method may jump to the saddle beside a state, so descend. But a descent from a slight
+        # state that has given way would end on another slight one.
+        verb, verdict = solve if slight else minimize, FAILED
+        routes = [(nominal.state, steps) for steps in _STEPS] if nominal else []
+        for start, steps in routes + [(kind, 1)] * (kind in STATES):
             try:
-                state = minimize(self.design.model, guess, loading=self.design.loading, tol=_ERROR)
+                state = self._carried(verb, start, steps, lambda found: found.stable and is_that(found))
             except ConvergenceError:
                 verdict = UNDECIDED
                 continue
-            if is_that(state):
-                if state.stable:
-                    return PASSED, state
+            if is_that(state) and state.stable:
+                return PASSED, state
+            if is_that(state) and state.stability == "marginal":
                 verdict = UNDECIDED
         return verdict, None
 
     def well(self, state: Any, nominal: Well | None, *, by_census: bool) -> Well:
         """The state with its saddles. If one is lost the landscape has changed, which takes a census."""
-        saddles = [self._followed(saddle, _is_pass) for saddle in (nominal.saddles if nominal else ())]
+        saddles = [self._saddle(saddle) for saddle in (nominal.saddles if nominal else ())]
         if saddles and all(saddles):
             return Well(state, tuple(saddles))
         with suppress(ConvergenceError):
@@ -64,20 +63,21 @@ class Tracker:
                 return self._census().get(state.kind, Well(state))
         return Well(state)
 
-    def _followed(self, start: Any, is_right: Callable[[Any], bool]) -> Any:
+    def _saddle(self, nominal: Any) -> Any:
         for steps in _STEPS:
-            state = start
             with suppress(ConvergenceError):
-                for step in range(1, steps + 1):
-                    ends = step == steps
-                    model, loading = (
-                        (self.design.model, self.design.loading) if ends else self._on_the_way(step / steps)
-                    )
-                    if not is_right(state := solve(model, state, loading=loading, tol=_ERROR)):
-                        break
-                else:
-                    return state
+                if _is_pass(saddle := self._carried(solve, nominal, steps, _is_pass)):
+                    return saddle
         return None
+
+    def _carried(self, verb: Callable, state: Any, steps: int, is_right: Callable[[Any], bool]) -> Any:
+        """The state, taken to this sample in steps. From one that goes wrong, it goes straight there."""
+        for step in range(1, steps):
+            model, loading = self._on_the_way(1 - (1 - step / steps) ** 2)  # shorter as a limit may near
+            if not is_right(found := verb(model, state, loading=loading, tol=_ERROR)):
+                break
+            state = found
+        return verb(self.design.model, state, loading=self.design.loading, tol=_ERROR)
 
 
 def _is_pass(state: Any) -> bool:
