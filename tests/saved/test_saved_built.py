@@ -79,3 +79,13 @@ def test_altered_files_are_refused(change, message, tmp_path):
     rewrite(SAMPLE, tmp_path / "changed", lambda document: change(document["state"]))
     with pytest.raises(fl.InputError, match=message):
         fl.load(tmp_path / "changed")
+
+
+def test_a_built_census_and_branch_come_back_whole(tmp_path):
+    census = fl.equilibria(BUILT, loading=fl.Loading(support="cantilever", gravity=(1e-4, 0, 0)))
+    branch = fl.follow(census[0], "gravity.0", 2e-4, steps=2)
+    for result in (census, branch):
+        loaded = reloaded(result, tmp_path / "result")
+        assert repr(loaded) == repr(result)
+        for ours, theirs in zip(loaded.states, result.states, strict=True):
+            assert_same_state(ours, theirs)
