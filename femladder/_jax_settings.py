@@ -26,7 +26,7 @@ def own_settings() -> Iterator[None]:
 
 def require_float64(is_on: bool | None = None) -> None:
     """Refuse to join a trace that runs in float32, which our own settings cannot reach."""
-    if not (jax.config.jax_enable_x64 if is_on is None else is_on):
+    if not (jax.enable_x64.value if is_on is None else is_on):
         raise InputError(
             "jit, vmap and grad of a ladder need float64, which has been switched off. "
             "Call the transformed function inside `with jax.enable_x64(True):`."

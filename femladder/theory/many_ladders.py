@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -54,7 +55,7 @@ class ManyLadders:
     ) -> np.ndarray:
         """Whether θ and θ' are those of an equilibrium, to within their margins."""
         (value, force), (first, second, _) = self.potential(theta), self._bounds
-        along = {"axis": -1, "keepdims": True}
+        along: dict[str, Any] = {"axis": -1, "keepdims": True}
         ends = abs(slope[..., [0, -1]] - self.warp).max(**along) <= slope_margin
         allowed = (abs(slope).max(**along) + slope_margin) * slope_margin + first * margin
         conserved = np.ptp(slope**2 / 2 + value, **along) <= 2 * allowed

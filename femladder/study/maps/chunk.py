@@ -33,4 +33,6 @@ def solve_chunk(plan: Searching, points: np.ndarray) -> Chunk:
     energy, lowest = energies.min(axis=-1), energies.argmin(axis=-1)
     eigenvalue = ends.eigenvalue[np.arange(len(points)), lowest]
     found = np.isfinite(energy)
-    return Chunk(np.where(found, energy, np.nan), np.where(found, eigenvalue, np.nan), ~sure.all(axis=-1))
+    return Chunk(
+        np.where(found, energy, np.nan), np.where(found, eigenvalue, np.nan), np.asarray(~sure.all(-1))
+    )

@@ -60,4 +60,5 @@ def random_table(generator: np.random.Generator, count: int) -> np.ndarray:
 
 
 def ladder_of(row: np.ndarray) -> Ladder:
-    return Ladder(*row[:-1].tolist(), None if np.isnan(row[-1]) else float(row[-1]))
+    values = row.tolist()
+    return Ladder(*values[:-1] if np.isnan(row[-1]) else values)

@@ -1,10 +1,9 @@
 """What a verification found."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from femladder.model.ladder import Ladder
-from femladder.solver.equilibrium import Equilibrium
 from femladder.study.crosscheck import CrossCheck
 
 
@@ -28,7 +27,7 @@ class Verification:
     incomplete: tuple[Offence, ...] = ()  # the ladders of which a state may have been missed
 
     @staticmethod
-    def of(state: Equilibrium, check: CrossCheck) -> "Verification":
+    def of(state: Any, check: CrossCheck) -> "Verification":
         wrong = check.agrees is False
         offence = wrong and Offence(state.model, f"{state.kind}, energy {state.energy:.8g}: {check.reason}")
         return Verification(
@@ -43,7 +42,7 @@ class Verification:
 
     def __add__(self, other: "Verification") -> "Verification":
         ours, theirs = dict(vars(self)), vars(other)
-        errors = {ours.pop("worst_closed_form_error"), other.worst_closed_form_error} - {None}
+        errors: set[Any] = {ours.pop("worst_closed_form_error"), other.worst_closed_form_error} - {None}
         sums = {name: value + theirs[name] for name, value in ours.items()}
         return Verification(**sums, worst_closed_form_error=max(errors, default=None))
 
