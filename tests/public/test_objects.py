@@ -60,6 +60,7 @@ OBJECTS = {
     "InputError": lambda: fl.InputError("message"),
     "ConvergenceError": lambda: fl.ConvergenceError("message"),
 }
+_LONG = ("Tolerance", "Optim")
 _SLOW = ("eigenvalues", "spectrum")  # for the many states of a branch
 
 
@@ -77,7 +78,9 @@ def test_every_public_function_and_class_pickles():
             assert pickle.loads(pickle.dumps(item)) is item
 
 
-@pytest.mark.parametrize("name", OBJECTS)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.long] * name.startswith(_LONG)) for name in OBJECTS]
+)
 def test_it_pickles_and_no_array_that_it_hands_out_can_change_it(name):
     original = OBJECTS[name]()
     fresh = pickle.dumps(original)
