@@ -3,6 +3,8 @@
 from ._errors import ConvergenceError as ConvergenceError
 from ._errors import InputError as InputError
 from ._version import __version__ as __version__
+from .analysis.optimize.results import Optimization as Optimization
+from .analysis.optimize.study import optimize as optimize
 from .analysis.tolerance.results import ToleranceStudy as ToleranceStudy
 from .analysis.tolerance.study import tolerance as tolerance
 from .built.equilibrium import SpokedEquilibrium as SpokedEquilibrium

@@ -28,7 +28,7 @@ def run_command(line, monkeypatch):
 
 
 def marked(page):
-    is_long = page.name.startswith(("how-to-", "commands", "preprint"))
+    is_long = page.name.startswith(("how-to-", "commands", "optimize", "preprint"))
     return pytest.param(page, id=page.name, marks=[pytest.mark.long] * is_long)
 
 

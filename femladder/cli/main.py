@@ -161,6 +161,23 @@ def tolerance(
 
 
 @app.command()
+def optimize(
+    design: Design,
+    out: Annotated[
+        Path | None,
+        Option(metavar="FILE.toml|DIR", help="Write the best design; in a folder, with a report."),
+    ] = None,
+    seed: Annotated[int, Option(min=0, metavar="N", help="The same seed gives the same search.")] = 0,
+    samples: Annotated[int | None, Option(metavar="N", help="For each yield, if the goal has one.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Search the ranges and choices of goal.vary for the design that best meets the goal."""
+    from femladder.cli.optimize import optimize
+
+    _finish(optimize(design, out, seed, samples, as_json))
+
+
+@app.command()
 def export(
     design: Design,
     out: Annotated[

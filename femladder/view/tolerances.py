@@ -22,6 +22,12 @@ def percent(share: float) -> str:
     return f"{100 * share:.{digits}f}"
 
 
+def measure_unit(design: Design, measure: str) -> tuple[str, float]:
+    """The label and size of the unit in which one of the MEASURES is shown."""
+    dimension, shown = MEASURES[measure].dimension, design.units.shown if design.units else {}
+    return ("%", 0.01) if dimension == "share" else shown.get(dimension, ("", 1.0))
+
+
 def verdict(study: ToleranceStudy) -> str:
     low, high = map(percent, study.interval)
     return f"Yield: {percent(study.share)} % (95 % interval: {low} to {high} %)."
@@ -54,9 +60,7 @@ def spreads_table(study: ToleranceStudy) -> Table:
 
 
 def _spread_row(design: Design, spread: Spread) -> dict[str, str]:
-    dimension = MEASURES[spread.measure].dimension
-    shown = design.units.shown if design.units else {}
-    label, size = ("%", 0.01) if dimension == "share" else shown.get(dimension, ("", 1.0))
+    label, size = measure_unit(design, spread.measure)
     deviation = 0.0 if spread.deviation < 1e-9 * abs(spread.mean) else spread.deviation
     return {
         "figure": spoken(spread.measure) + f" ({label})" * bool(label),

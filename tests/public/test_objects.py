@@ -57,6 +57,9 @@ OBJECTS = {
     "ToleranceStudy": lambda: fl.tolerance(
         parse_design(example_text("extensible").replace("0.3", '"0.3 ± 0.01"')), 2
     ),
+    "Optimization": lambda: fl.optimize(
+        parse_design(example_text("tristable") + "[goal.vary]\nlength = [9, 10, 11]")
+    ),
     "InputError": lambda: fl.InputError("message"),
     "ConvergenceError": lambda: fl.ConvergenceError("message"),
 }

@@ -36,7 +36,7 @@ def tolerance(
     the tolerances are tried against: by default that of [goal.require], or 0.99 if the samples can tell
     it, or 0.9. `client`, `checkpoint` and `progress` are as in `stability_map`.
     """
-    samples = _checked_samples(design, samples, seed)
+    samples = checked_samples(design, samples, seed)
     wanted = _checked_yield(design, wanted_yield, samples)
     judge = Judge.of(design)
     deviates = judge.workshop.deviates(samples, seed)
@@ -66,16 +66,20 @@ def tolerance(
 
 def estimate_yield(design: Design, samples: int | None = None, seed: int = 0) -> Yield:
     """The yield alone. One seed gives the same errors to every design with the same tolerances."""
-    samples = _checked_samples(design, samples, seed)
+    samples = checked_samples(design, samples, seed)
     judge = Judge.of(design, saddles=False)
     return Yield.of(Runner(judge).outcomes(judge.workshop.offsets(judge.workshop.deviates(samples, seed))))
 
 
-def _checked_samples(design: Design, samples: int | None, seed: int) -> int:
+def check_run(design: Design, seed: int) -> None:
     if not isinstance(design, Design):
         raise InputError(f"design must be what read_design returns, not {type(design).__name__}.")
     if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"seed must be a whole number, 0 or more, not {seed!r:.40}.")
+
+
+def checked_samples(design: Design, samples: int | None, seed: int) -> int:
+    check_run(design, seed)
     samples = DEFAULT_SAMPLES["built" if design.part.spokes else "ideal"] if samples is None else samples
     Workshop.of(design).check_count(samples)
     return int(samples)

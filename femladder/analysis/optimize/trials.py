@@ -1,0 +1,136 @@
+"""Trying one design: its stable states, by descents or from those of a design nearby."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from femladder._errors import ConvergenceError, InputError
+from femladder.analysis.measures import Figure, Well, measure, wells_of
+from femladder.analysis.optimize.space import Picks, Space
+from femladder.analysis.tolerance.study import estimate_yield
+from femladder.design.reader import Design
+from femladder.study.verbs import minimize, solve
+
+YIELD: Figure = ("yield", None)
+_TOLERANCE = 1e-6  # in θ. The error of an energy is its square
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A design, or None if no such part can be, with the stable states that were found in it."""
+
+    picks: Picks
+    place: np.ndarray
+    design: Design | None
+    wells: Mapping[str, Well]
+    figures: dict[Figure, float] = field(default_factory=dict)  # those that have been read
+
+
+@dataclass(eq=False)
+class Bench:
+    """Where designs are tried, and the work is counted. `kinds` are the states that must be stable."""
+
+    space: Space
+    kinds: tuple[str, ...]
+    seed: int
+    samples: int  # for a yield
+    needs_saddles: bool
+    is_wary: bool = False  # whether every design gets a census
+    work: Counter[str] = field(default_factory=Counter)
+    refusal: InputError | None = None  # why the last design that could not be made was refused
+
+    def holds(self, trial: Trial) -> bool:
+        return all(kind in trial.wells for kind in self.kinds)
+
+    def figure(self, trial: Trial, figure: Figure) -> float:
+        """In SI units, and NaN if it cannot be found."""
+        if trial.design is None:
+            return np.nan
+        if figure not in trial.figures:
+            is_yield = figure == YIELD
+            trial.figures[figure] = (
+                self.yield_of(trial.design) if is_yield else measure(trial.design, trial.wells, figure)
+            )
+        return trial.figures[figure]
+
+    def yield_of(self, design: Design) -> float:
+        """Samples that could not be decided count as failures."""
+        self.work["yields"] += 1
+        try:
+            return estimate_yield(design, self.samples, self.seed).passed / self.samples
+        except ConvergenceError:
+            return np.nan
+
+    def surveyed(self, picks: Picks, place: np.ndarray, hints: Iterable[Trial] = ()) -> Trial:
+        """With whatever states the descents reach, and no saddles."""
+        design, wells = self.design(picks, place), {}
+        for kind in self.kinds if design else ():
+            known = [hint.wells[kind].state for hint in hints if kind in hint.wells]
+            for guess in (*known[:1], kind):
+                if kind not in wells and _is_usable(state := self.solved(minimize, design, guess)):
+                    wells.setdefault(state.kind, Well(state))
+        return Trial(picks, place, design, wells)
+
+    def counted(self, trial: Trial) -> Trial:
+        """With the states and saddles of a census."""
+        self.work["censuses"] += 1
+        try:
+            wells = wells_of(trial.design) if trial.design else {}
+        except ConvergenceError:
+            wells = {}
+        return replace(trial, wells={kind: _lowest_first(*well) for kind, well in wells.items()}, figures={})
+
+    def followed(self, near: Trial, place: np.ndarray) -> Trial:
+        """With the states of `near` carried over. If a saddle is lost, the landscape takes a new census."""
+        design, states = self.design(near.picks, place), {}
+        trial = Trial(near.picks, place, design, {})
+        if design is None or self.is_wary:
+            return self.counted(trial)
+        for kind in self.kinds:
+            found = (self.solved(verb, design, near.wells[kind].state) for verb in (solve, minimize))
+            states[kind] = next((state for state in found if _is_usable(state) and state.kind == kind), None)
+            if states[kind] is None:
+                return trial
+        carried, wells = cache(lambda saddle: self.solved(solve, design, saddle)), {}
+        for kind, state in states.items():
+            saddles = [carried(saddle) for saddle in near.wells[kind].saddles if self.needs_saddles]
+            if not all(_is_pass(saddle, state) for saddle in saddles):
+                return self.counted(trial)
+            wells[kind] = _lowest_first(state, saddles)
+        return replace(trial, wells=wells)
+
+    def design(self, picks: Picks, place: np.ndarray) -> Design | None:
+        self.work["designs"] += 1
+        try:
+            return self.space.design(picks, place)
+        except InputError as error:
+            self.refusal = error
+            return None
+
+    def solved(self, verb: Callable, design: Any, guess: Any) -> Any:
+        self.work["solves"] += 1
+        try:
+            return verb(design.model, guess, loading=design.loading, tol=_TOLERANCE)
+        except ConvergenceError:
+            return None
+        except InputError as error:  # such as an extension that this ladder cannot reach
+            self.refusal = error
+            return None
+
+
+def _is_usable(state: Any) -> bool:
+    return state is not None and bool(state.stable and not state.contact)
+
+
+def _is_pass(saddle: Any, state: Any) -> bool:
+    if saddle is None or saddle.contact or saddle.stability != "unstable":
+        return False
+    return bool(saddle.morse_index == 1 and saddle.potential > state.potential)
+
+
+def _lowest_first(state: Any, saddles: Iterable[Any]) -> Well:
+    return Well(state, tuple(sorted(saddles, key=lambda saddle: saddle.potential)))
