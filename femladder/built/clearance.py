@@ -58,7 +58,8 @@ def _gaps(first: _Sections, second: _Sections, slide: float) -> np.ndarray:
     return distance - sum(reaches)
 
 
-def clearance(flanges: Flanges) -> float:
+def clearance(flanges: Flanges, ample: float = np.inf) -> float:
+    """A gap of more than `ample` is given roughly, for a tenth of the work."""
     length, rods = flanges.problem.nodes[-1], flanges.problem.material
     count = max(int(length / _SPACING), 4 * flanges.layout.segments, 32) + 1
     position, side = np.tile(np.linspace(0, length, count), 2), np.repeat([0, 1], count)
@@ -79,6 +80,9 @@ def clearance(flanges: Flanges) -> float:
     same = np.diff(side[pairs])[:, 0] == 0
     pairs = pairs[can_touch(*map(sections.take, pairs.T), np.diff(position[pairs])[:, 0], same)]
     gaps = _gaps(*map(sections.take, pairs.T), slide / 2)
+
+    if gaps.min() > ample:
+        return float(gaps.min())
 
     # Close in on the best pair of each of several stretches.
     order = np.argsort(gaps)

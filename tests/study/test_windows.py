@@ -152,6 +152,7 @@ class Shifted:
         return replace(LADDER, warp=value - 7), None
 
 
+@pytest.mark.long
 def test_a_window_between_samples_that_are_all_deep_in_contact():
     helix = warp_limits(0.04, 10.0).helix
     assert close(fl.windows(LADDER, Shifted(), 0.0, 20.0)["left_helix"], [(7 - helix, 7 + helix)])

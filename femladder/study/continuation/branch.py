@@ -7,7 +7,7 @@ import numpy as np
 
 from femladder._arrays import sealed
 from femladder._words import printable
-from femladder.solver.equilibrium import Equilibrium
+from femladder.built.equilibrium import State
 
 EVENT_KINDS = ("fold", "branch_point", "contact")
 ENDINGS = ("reached", "returned", "closed", "contact", "stalled", "step_limit")
@@ -19,7 +19,7 @@ class Event:
 
     kind: str
     value: float
-    state: Equilibrium
+    state: State
     position: int
 
     def __repr__(self) -> str:
@@ -38,7 +38,7 @@ class Branch:
 
     parameter: str
     values: np.ndarray
-    states: tuple[Equilibrium, ...]
+    states: tuple[State, ...]
     events: tuple[Event, ...]
     ending: str
 

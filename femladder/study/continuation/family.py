@@ -6,12 +6,13 @@ from typing import Any, Protocol, runtime_checkable
 import numpy as np
 
 from femladder._errors import InputError
-from femladder.model.case import LOAD_FIELDS, Case, with_fields
+from femladder.built.equilibrium import SpokedEquilibrium, State
+from femladder.model.case import LOAD_FIELDS, Case, is_load, with_fields
 from femladder.model.checks import check_number
-from femladder.model.ladder import Model
 from femladder.model.loading import CONJUGATES, Loading
 from femladder.model.records import field_name, named_fields
-from femladder.solver.equilibrium import Equilibrium
+from femladder.model.spoked import AnyModel, SpokedLadder
+from femladder.study.verbs import minimize, solve
 
 
 @runtime_checkable
@@ -33,14 +34,14 @@ class FieldFamily:
 
     name: str
     value: float
-    model: Model
+    model: AnyModel
     loading: Loading | None
 
     def at(self, value: float) -> Case:
         return with_fields((self.model, self.loading), [self.name], [value])
 
 
-def family_of(parameter: str | Family, model: Model, loading: Loading | None) -> Family:
+def family_of(parameter: str | Family, model: AnyModel, loading: Loading | None) -> Family:
     if not isinstance(parameter, str):
         if not isinstance(parameter, Family):
             raise InputError(
@@ -48,9 +49,11 @@ def family_of(parameter: str | Family, model: Model, loading: Loading | None) ->
             )
         return parameter
     name = field_name(parameter, model, Loading())
-    if name in LOAD_FIELDS:
-        loading = loading or Loading()
-    value = dict(named_fields(loading if name in LOAD_FIELDS else model))[name]
+    if is_load(name):
+        loading = loading or _support_for(name, model)
+    value = dict(named_fields(loading if is_load(name) else model))[name]
+    if name in ("spokes", "support"):
+        raise InputError(f"{name} is no number that can vary smoothly. Solve a model for each one.")
     if value is None:
         raise InputError(f"{name} is None, so it cannot vary. Give it a number to start from.")
     if callable(value):
@@ -61,15 +64,76 @@ def family_of(parameter: str | Family, model: Model, loading: Loading | None) ->
     return FieldFamily(name, float(value), model, loading)
 
 
-def family_through(state: Equilibrium, parameter: str | Family) -> Family:
+def family_through(state: State, parameter: str | Family) -> Family:
     """The family that `state` belongs to. Naming a load or a displacement puts that one in control."""
     loading = state.loading
     if isinstance(parameter, str) and parameter in LOAD_FIELDS:
         loading = controlled(state, loading, parameter)
+    if isinstance(parameter, str) and parameter == "root_angle" and loading and loading.root_angle is None:
+        loading = replace(loading, root_angle=float(state.theta(0.0)))
     return family_of(parameter, state.model, loading)
 
 
-def controlled(state: Equilibrium, loading: Loading | None, name: str) -> Loading:
+def mounted(state: State, parameter: str | Family) -> State:
+    """A built ladder that floats is put on a support to be loaded. Grips straighten a cambered one."""
+    if not (isinstance(state, SpokedEquilibrium) and state.loading is None):
+        return state
+    loading = _support_for(parameter, state.model) if isinstance(parameter, str) else None
+    return (
+        state
+        if loading is None
+        else (minimize if state.stable else solve)(state.model, state, loading=loading)
+    )
+
+
+def _support_for(name: str, model: AnyModel) -> Loading | None:
+    name = field_name(name, model, Loading())
+    free_tip = name.startswith(("tip_force", "root_angle")) and isinstance(model, SpokedLadder)
+    return Loading(support="cantilever" if free_tip else None) if is_load(name) else None
+
+
+@runtime_checkable
+class Plane(Protocol):
+    """Models and loadings that depend on two numbers. `name` and `value` are the second one's."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def value(self) -> float: ...
+
+    def at(self, first: float, second: float) -> Case: ...
+
+
+@dataclass(frozen=True)
+class _FieldPlane:
+    """A family, with one more field of its cases set."""
+
+    name: str
+    value: float
+    family: Family
+    support: Loading | None
+
+    def at(self, first: float, second: float) -> Case:
+        model, loading = self.family.at(first)
+        return with_fields((model, loading or self.support), [self.name], [second])
+
+
+def plane_through(state: State, first: str | Family, value: float, second: str | Plane) -> Plane:
+    if not isinstance(second, str):
+        if not isinstance(second, Plane):
+            raise InputError(
+                f"second must name a field, or have .name, .value and .at(first, second), not {second!r:.60}."
+            )
+        return second
+    family = family_through(state, first)
+    other = family_of(second, *family.at(value))
+    if other.name == family.name:
+        raise InputError(f"second must be another parameter than the branch's own, {family.name}.")
+    return _FieldPlane(other.name, other.value, family, other.at(other.value)[1])
+
+
+def controlled(state: State, loading: Loading | None, name: str) -> Loading:
     """`loading` with `name` prescribed at the value that it has in `state`, and its conjugate set free."""
     loading = loading or Loading()
     held, load = next(pair for pair in CONJUGATES.items() if name in pair)
@@ -90,7 +154,7 @@ def one_number(name: str, value: Any) -> float:
     return float(value)
 
 
-def one_state(state: Any) -> Equilibrium:
-    if not isinstance(state, Equilibrium) or np.ndim(state.energy) or not state.converged:
+def one_state(state: Any) -> State:
+    if not isinstance(state, State) or np.ndim(state.energy) or not state.converged:
         raise InputError(f"state must be one converged Equilibrium, as from minimize, not {state!r:.60}.")
     return state

@@ -1,17 +1,16 @@
 """`follow` and `switch`: a branch of equilibria as one parameter varies."""
 
 from femladder._errors import ConvergenceError, InputError
-from femladder.solver.equilibrium import Equilibrium
+from femladder.built.equilibrium import State
 from femladder.study.continuation.branch import Branch, Event
-from femladder.study.continuation.family import Family, family_through, one_number, one_state
+from femladder.study.continuation.family import Family, family_through, mounted, one_number, one_state
 from femladder.study.continuation.ladders import curve_of
 from femladder.study.continuation.tracing.course import Course
+from femladder.study.continuation.tracing.gauges import Gauge
 from femladder.study.continuation.tracing.point import Point
 
 
-def follow(
-    state: Equilibrium | Event, parameter: str | Family, to: float, *, steps: int | None = None
-) -> Branch:
+def follow(state: State | Event, parameter: str | Family, to: float, *, steps: int | None = None) -> Branch:
     """The branch through `state` as `parameter` heads for `to`, round any folds on the way.
 
     `parameter` names a field of the model or the loading (`"warp"`, `"plus.torsion"`, `"force"`), or is
@@ -21,9 +20,8 @@ def follow(
     It may start at an event. From a fold it takes the half that reaches `to`, the more stable if both do;
     from a branch point, the branch along which the parameter passes through.
     """
-    if isinstance(state, Event):
-        state = state.state
-    course = course_of(family_through(one_state(state), parameter), to, steps)
+    state = mounted(one_state(state.state if isinstance(state, Event) else state), parameter)
+    course = course_of(family_through(state, parameter), to, steps)
     tried = []
     for opening in course.openings(state):
         tried.append(course.trace(opening))
@@ -63,10 +61,16 @@ def switch(
     return course.trace(course.opening(crossing, halves[0 if side == 1 else 1]))
 
 
-def course_of(family: Family, to: float, steps: int | None = None, origin: float | None = None) -> Course:
+def course_of(
+    family: Family,
+    to: float,
+    steps: int | None = None,
+    origin: float | None = None,
+    contact: Gauge | None = None,
+) -> Course:
     to = one_number("to", to)
     origin = one_number(family.name, family.value) if origin is None else origin
-    return Course(curve_of(family, origin, to), steps)
+    return Course(curve_of(family, origin, to), steps, contact)
 
 
 def _crossing(course: Course, branch: Branch, event: Event) -> Point:
@@ -74,7 +78,7 @@ def _crossing(course: Course, branch: Branch, event: Event) -> Point:
     marked = {other.position for other in branch.events}
     before = max(i for i in range(event.position) if i not in marked)
     after = min(i for i in range(event.position, len(branch.states)) if i not in marked)
-    point = course.given(event.state)
+    point = course.curve.given(event.state, event.value)
     first, last = (point.gap(course.curve.place(branch.states[i], branch.values[i])) for i in (before, after))
     point.tangent = (first - last) / point.grid.norm(first - last)
     return point

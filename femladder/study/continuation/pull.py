@@ -2,20 +2,32 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from femladder._errors import InputError, unknown_name
+from femladder.built.equilibrium import State
 from femladder.model.case import LOAD_FIELDS
 from femladder.model.loading import CONJUGATES
-from femladder.solver.equilibrium import Equilibrium
 from femladder.study.continuation.branch import Branch, Event
-from femladder.study.continuation.family import controlled, family_of, one_state
+from femladder.study.continuation.family import controlled, family_of, mounted, one_state
 from femladder.study.continuation.follow import course_of
 from femladder.study.continuation.tracing.course import Course
 from femladder.study.continuation.tracing.point import Point
 
 _MAX_SWITCHES = 20
+
+
+class Stowed(NamedTuple):
+    """A ladder that has been pressed or twisted until its flanges touch."""
+
+    length: float  # of its axis
+    force: float  # the largest on the way, tension positive
+    holding_force: float  # at the end
+    energy: float  # that it stores beyond what it started with
+    ratio: float  # of the length at the start to this one
+    stable: bool  # whether it was so all the way; if not it snaps, or needs a guide
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -63,6 +75,19 @@ class LoadCurve:
     def snap_loads(self) -> np.ndarray:
         return self.loads[[event.position for event in self.snaps]]
 
+    @property
+    def stowed(self) -> Stowed | None:
+        """None unless the curve ends in contact."""
+        if self.branch.ending != "contact":
+            return None
+        states, singular = self.branch.states, {event.position for event in self.branch.events}
+        first, last = states[0], states[-1]
+        deployed, length = (float(state.extension or 0.0) for state in (first, last))
+        forces = [float(state.force or 0.0) for state in states]
+        stable = all(state.stable for position, state in enumerate(states) if position not in singular)
+        ratio = deployed / length if length > 1e-9 * deployed else np.inf
+        return Stowed(length, max(forces, key=abs), forces[-1], last.energy - first.energy, ratio, stable)
+
     def __repr__(self) -> str:
         displacement, load = self.names
         snaps = ", ".join(f"{value:.6g}" for value in self.snap_loads)
@@ -72,16 +97,17 @@ class LoadCurve:
         )
 
 
-def pull(state: Equilibrium, control: str, to: float, *, hold: bool = False, steps: int = 50) -> LoadCurve:
+def pull(state: State, control: str, to: float, *, hold: bool = False, steps: int = 50) -> LoadCurve:
     """The load curve from `state` as `control` (force, extension, torque or twist) goes to `to`.
 
     The other pair stays as in the state's loading; `hold=True` holds its displacement where it is instead.
     At a branch point the curve takes the side branch if only that one is stable and leads on.
-    It stops where the flanges come into contact. `steps` is as in `follow`.
+    It stops where the flanges come into contact, and then has the `stowed` figures. A built ladder that
+    floats is put in grips. `steps` is as in `follow`.
     """
-    state = one_state(state)
     if control not in LOAD_FIELDS:
         raise unknown_name("control", control, LOAD_FIELDS)
+    state = mounted(one_state(state), control)
     if state.extension is None:
         raise InputError("state must have a straight axis to be pulled. Make the flanges identical parts.")
     loading = controlled(state, state.loading, control)
@@ -97,10 +123,11 @@ def _trace(course: Course, points: list[Point]) -> tuple[list[Point], str]:
         walk = course.walk(points[-1])
         for point in walk:
             detour = _detour(course, points[-1], point)
+            last = next(each for each in reversed(points) if not each.marks)
             points.append(detour or point)
             if detour:
                 break
-            if "contact" in point.marks and course.curve.clearance(point).rate < 0:
+            if "contact" in point.marks and last.read(course.curve.clearance).value > 0:
                 return points, "contact"
         else:
             return points, walk.ending

@@ -20,7 +20,7 @@ from femladder.solver.sampling import sees
 from femladder.solver.task import Task
 from femladder.study.continuation.family import Family
 from femladder.study.continuation.ladders.ideal_grid import IdealGrid, flatten
-from femladder.study.continuation.ladders.ideal_seeds import low_states
+from femladder.study.continuation.ladders.ideal_seeds import WOUND, low_states
 from femladder.study.continuation.ladders.pencils import local_rate, predicts, rate_between
 from femladder.study.continuation.tracing.curve import Curve, OffCurve
 from femladder.study.continuation.tracing.gauges import room
@@ -45,6 +45,7 @@ class IdealCurve(Curve):
         loaded = [is_loaded(self.task(parameter).loading) for parameter in reversed(self.range)]
         if self.formulation.is_plain:
             self.period = 2 if any(loaded) else 1  # extension and twist go with θ/2
+            self.wound = WOUND
             self.has_every_minimum = not self.formulation.constraints
         self._affine = start != end  # until a problem shows otherwise
 
@@ -71,7 +72,7 @@ class IdealCurve(Curve):
         multipliers = task.start(state, state.nodes, DEGREE).multipliers if held else []
         vector = grid.adopt(state._unknowns._replace(multipliers=multipliers), fractions, parameter)
         tangent, posed = np.eye(1, len(vector), len(vector) - 1)[0], self._posed(grid, parameter)
-        return Point(grid, vector, tangent, state.morse_index, state._second_variation.rounding, posed)
+        return _point(grid, vector, tangent, state.morse_index, state._second_variation.rounding, posed)
 
     def start(self, state: Equilibrium, value: float) -> Point:
         point = super().start(state, value)
@@ -108,7 +109,7 @@ class IdealCurve(Curve):
                     self._affine, pencil = False, None
                     continue
                 speed, posed = grid.norm(tangent), _Posed(task, Pencil(problem, pencil.rate))
-                point = Point(grid, guess, tangent / speed, int(found.negatives), found.rounding, posed)
+                point = _point(grid, guess, tangent / speed, int(found.negatives), found.rounding, posed)
                 _note(point, point.index - 1, watch, speed)
                 return point
         except InputError as error:
@@ -119,7 +120,7 @@ class IdealCurve(Curve):
         grid, task = near.grid, self.task(vector[-1])
         posed = _Posed(task, Pencil(_pose(grid, task), near.posed.pencil.rate))
         unit = tangent / grid.norm(tangent)
-        return Point(grid, vector, unit, near.index, near.rounding, posed, modes=dict(near.modes))
+        return replace(_point(grid, vector, unit, near.index, near.rounding, posed), modes=dict(near.modes))
 
     def watch(self, point: Point, number: int) -> None:
         grid, tangent = point.grid, point.tangent
@@ -127,6 +128,18 @@ class IdealCurve(Curve):
         at = Corrected(here, Place(grid.unknowns(tangent), tangent[-1]), number, point.rounding, 1)
         watch = self._run(point.posed.pencil, at, grid.normal(tangent), _hints(grid, point))[1]
         _note(point, number - 1, watch, 1.0)
+
+    def along_parameter(self, point: Point) -> tuple[np.ndarray, np.ndarray]:
+        """Moving it alone may leave the Hessian singular.
+
+        Scaling θ about its mean as well cures that, and keeps any symmetry.
+        """
+        grid, parameter = point.grid, np.eye(1, len(point.vector), len(point.vector) - 1)[0]
+        unsettling = grid.turned(grid.embed(grid.field(point.vector)), -grid.theta(point.vector).mean())
+        return parameter, unsettling / max(1.0, grid.size(unsettling))
+
+    def displaced(self, point: Point, change: np.ndarray) -> Equilibrium:
+        return replace(self.state(point), _unknowns=point.grid.unknowns(point.vector + change))
 
     def judge(self, point: Point) -> Equilibrium:
         return point.posed.task.equilibrium(point.posed.pencil.problem.nodes, _solution(point))
@@ -184,6 +197,12 @@ class IdealCurve(Curve):
         if not self._affine:
             rate = local_rate(pose, parameter, (low + high) / 2)
         return _Posed(task, Pencil(problem, rate._replace(stiffness=0.0)))
+
+
+def _point(
+    grid: IdealGrid, vector: np.ndarray, tangent: np.ndarray, index: int, rounding: float, posed: _Posed
+) -> Point:
+    return Point(grid, vector, tangent, index, rounding, posed.pencil.problem.stiffness, posed)
 
 
 def _pose(grid: IdealGrid, task: Task) -> Problem:

@@ -35,11 +35,12 @@ class IdealGrid(Grid):
         return fields.maximum(self.field(vector))
 
     def turned(self, vector: np.ndarray, angle: float) -> np.ndarray:
+        """With `angle` added to θ everywhere."""
         vector = vector.copy()
         self.field(vector)[0] += angle
         return vector
 
-    def carry(self, vector: np.ndarray, origin: "IdealGrid") -> np.ndarray:
+    def carry(self, vector: np.ndarray, origin: "IdealGrid", at: np.ndarray | None = None) -> np.ndarray:
         return vector if origin is self else self.adopt(origin.unknowns(vector), origin.fractions, vector[-1])
 
     def field(self, vector: np.ndarray) -> np.ndarray:

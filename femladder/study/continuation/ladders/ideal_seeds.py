@@ -21,9 +21,9 @@ from femladder.study.census.ideal.collection import IdealCollection
 from femladder.study.census.ideal.many_guesses import add_constrained_states, add_minima
 from femladder.study.census.ideal.polish import Seed, polish
 from femladder.study.census.ideal.seeds import seeds_of
-from femladder.study.continuation.tracing.naming import WOUND
 from femladder.theory.reduction import NotReducible, reduced_form
 
+WOUND = 1.95 * np.pi  # a saddle in contact whose θ spans more leads only to other states in contact
 _MOST_SHOT = 24  # e-foldings; shooting takes minutes from about twice as many
 _KINK_PLACES = (0.1, 0.3, 0.5, 0.7, 0.9)  # shares of the length
 

@@ -52,7 +52,7 @@ class Arc:
     def __init__(self, start: Point, end: Point) -> None:
         self.start, self.end, self.grid = start, end, end.grid
         self.origin = self.grid.carry(start.vector, start.grid)
-        self._heading = self.grid.carry(start.tangent, start.grid)
+        self._heading = self.grid.carry(start.tangent, start.grid, start.vector)
         self.chord = end.vector - self.origin
         self.length = self.grid.norm(self.chord)
 

@@ -10,6 +10,7 @@ from femladder._errors import ConvergenceError, InputError
 from femladder.study.continuation.branch import Branch, Event
 from femladder.study.continuation.tracing.curve import Curve, OffCurve
 from femladder.study.continuation.tracing.events import Locator
+from femladder.study.continuation.tracing.gauges import Gauge
 from femladder.study.continuation.tracing.point import Point
 from femladder.study.continuation.tracing.side import side_starts, ways_out
 from femladder.study.continuation.tracing.walk import Pace, Walk
@@ -19,17 +20,13 @@ _ON_EVENT = 1e-5  # in arclength
 
 
 class Course:
-    def __init__(self, curve: Curve, steps: int | None = None) -> None:
+    def __init__(self, curve: Curve, steps: int | None = None, contact: Gauge | None = None) -> None:
         self.curve, self._pace = curve, None
         self.origin, self.to = (curve.scale * parameter for parameter in curve.range)
         self.sense = 1 if self.to >= self.origin else -1
-        if steps is not None:
-            if isinstance(steps, bool) or not isinstance(steps, Integral) or not 1 <= steps <= _MOST_STEPS:
-                raise InputError(
-                    f"steps must be a whole number from 1 to {_MOST_STEPS:,}, not {steps!r:.60}."
-                )
-            self._pace = Pace(int(steps), *sorted((self.origin, self.to)))
-        self._locator = Locator(curve, {curve.clearance: "contact"})
+        if steps := check_steps(steps):
+            self._pace = Pace(steps, *sorted((self.origin, self.to)))
+        self._locator = Locator(curve, {contact or curve.clearance: "contact"})
 
     def openings(self, state: Any) -> list[list[Point]]:
         """The first points of each way to set out from `state`, the likeliest first."""
@@ -39,7 +36,7 @@ class Course:
             regular = [[start if self.sense > 0 else start.reversed()]]
             if not (start.blurred or _is_on_event(start)):
                 return regular
-        given = self.given(state)
+        given = curve.given(state, self.origin)
         if not regular and abs(given.eigenvalues[curve.nearest_modes(given)[0]].value) > 1e9 * given.rounding:
             raise InputError(
                 f"state is no equilibrium at {name} = {self.origin:g}; solve the model of that value."
@@ -55,18 +52,12 @@ class Course:
         wanted = [half for half in halves if self.leads_on(half) == self.leads_on(halves[0])]
         return [self.opening(given, half) for half in wanted] or regular
 
-    def given(self, state: Any) -> Point:
-        """The point for a state that was located earlier, with the errors that it had then."""
-        point = self.curve.place(state, self.origin)
-        self.curve.vouch(point, state.error, state.eigenvalue_error)
-        point.index = point.state.morse_index
-        self.curve.nearest_modes(point)
-        return point
-
     def opening(self, singular: Point, half: Point) -> list[Point]:
         """A singular point and the first one beyond it, which is brought back if it lies past the goal."""
         chord = -singular.gap(half)
-        tangent = 2 * chord / singular.grid.norm(chord) - singular.grid.carry(half.tangent, half.grid)
+        tangent = 2 * chord / singular.grid.norm(chord) - singular.grid.carry(
+            half.tangent, half.grid, half.vector
+        )
         first = self.curve.inspect(singular, singular.vector, tangent)
         first.state = singular.state
         if self.sense * (self.curve.value(half) - self.to) <= 0:
@@ -110,6 +101,14 @@ class Course:
         if ending == "bound":
             ending = "reached" if values[-1] == self.to else "returned"
         return Branch(self.curve.family.name, values, states, events, ending)
+
+
+def check_steps(steps: Any) -> int | None:
+    if steps is None:
+        return None
+    if isinstance(steps, bool) or not isinstance(steps, Integral) or not 1 <= int(steps) <= _MOST_STEPS:
+        raise InputError(f"steps must be a whole number from 1 to {_MOST_STEPS:,}, not {steps!r:.60}.")
+    return int(steps)
 
 
 def _is_on_event(point: Point) -> bool:

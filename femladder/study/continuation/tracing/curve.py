@@ -10,6 +10,7 @@ import numpy as np
 from femladder._errors import ConvergenceError, InputError
 from femladder.study.continuation.family import Family
 from femladder.study.continuation.tracing.point import Point, Reading
+from femladder.study.verbs import minimize
 
 
 class OffCurve(Exception):
@@ -23,7 +24,9 @@ class Curve(ABC):
     """
 
     tolerance = 1e-8  # the error in θ at which a finer grid is taken
-    period: int | None = None  # the whole turns of θ that change nothing
+    period: int | None = None  # the whole turns of θ that change nothing; its grids can then be `turned`
+    wound = np.inf  # the span of θ past which a saddle in contact is not worth following
+    budget = 10_000  # the points that a survey may spend on branches that are not stable
     has_every_minimum = False  # whether `seeds` misses none that is free of contact, and there is a least one
     overshoot = 0.0  # the share of its largest |θ| by which a helix may pass θ = 0, and keep its name
 
@@ -56,6 +59,14 @@ class Curve(ABC):
     @abstractmethod
     def watch(self, point: Point, number: int) -> None:
         """Note the eigenvalue with this number, from 0. Those that vanish mark every singularity."""
+
+    @abstractmethod
+    def along_parameter(self, point: Point) -> tuple[np.ndarray, np.ndarray | float]:
+        """A direction in which to move the parameter off a singular point, and an offset for the guess."""
+
+    @abstractmethod
+    def displaced(self, point: Point, change: np.ndarray) -> Any:
+        """Its state with the unknowns changed, which is no equilibrium but has a shape."""
 
     @abstractmethod
     def judge(self, point: Point) -> Any:
@@ -106,10 +117,23 @@ class Curve(ABC):
             raise OffCurve
         return point
 
+    def given(self, state: Any, value: float) -> Point:
+        """The point for a state that was located earlier, with the errors that it had then."""
+        point = self.place(state, value)
+        self.vouch(point, state.error, state.eigenvalue_error)
+        point.index = point.state.morse_index
+        self.nearest_modes(point)
+        return point
+
+    def fall(self, state: Any, value: float) -> Any:
+        """The minimum that `state` goes to at another value."""
+        model, loading = self.family.at(value)
+        return minimize(model, state, loading=loading, tol=self.tolerance)
+
     def moved(self, point: Point, grid: Any, heading: np.ndarray | None) -> Point:
         """The same point on another grid."""
         try:
-            heading = None if heading is None else grid.carry(heading, point.grid)
+            heading = None if heading is None else grid.carry(heading, point.grid, point.vector)
             return self.correct(grid, grid.carry(point.vector, point.grid), heading, None)
         except OffCurve:
             raise ConvergenceError(

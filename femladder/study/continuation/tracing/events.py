@@ -117,7 +117,8 @@ class Locator:
             reading = gauge(point)
             rate = abs(high[1].value - low[1].value) / (width * arc.length)
             tolerance = 2e-11 * max(abs(point.vector[-1]), 0.01)  # in arclength
-            if abs(reading.value) <= max(tolerance * rate, 5 * point.rounding) or width < 1e-10:
+            floor = reading.noise if np.isnan(reading.rate) else 5 * point.rounding
+            if abs(reading.value) <= max(tolerance * rate, floor) or width < 1e-10:
                 break
             low, high = (
                 ((t, reading), high) if (reading.value < 0) == (low[1].value < 0) else (low, (t, reading))

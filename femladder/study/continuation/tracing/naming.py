@@ -10,8 +10,6 @@ from femladder.study.continuation.tracing.curve import Curve
 from femladder.study.continuation.tracing.gauges import THETA_NOISE, Gauge, room
 from femladder.study.continuation.tracing.point import Point, Reading
 
-WOUND = 1.95 * np.pi  # a saddle in contact whose θ spans more leads only to other states in contact
-
 
 def kind_of(curve: Curve, point: Point) -> str:
     theta, turns = _centred(curve, point)

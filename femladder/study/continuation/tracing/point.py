@@ -22,12 +22,8 @@ class Grid(ABC):
         """Samples of θ from one end to the other, dense enough to show every change of sign."""
 
     @abstractmethod
-    def turned(self, vector: np.ndarray, angle: float) -> np.ndarray:
-        """A copy with `angle` added to θ everywhere."""
-
-    @abstractmethod
-    def carry(self, vector: np.ndarray, origin: Any) -> np.ndarray:
-        """A vector of the grid `origin`, on this one."""
+    def carry(self, vector: np.ndarray, origin: Any, at: np.ndarray | None = None) -> np.ndarray:
+        """A vector of the grid `origin`, on this one: a place, or else a direction `at` a place."""
 
     def peak(self, vector: np.ndarray) -> float:
         """The largest θ, between the samples too."""
@@ -56,17 +52,13 @@ class Point:
     tangent: np.ndarray  # of unit norm
     index: int
     rounding: float  # of an eigenvalue
+    stiffness: float  # about how much an eigenvalue changes for a radian of θ
     posed: Any  # what the model keeps of the problem here
     eigenvalues: dict[int, Reading] = field(default_factory=dict)
     modes: dict[int, np.ndarray] = field(default_factory=dict)  # as vectors of the grid
     readings: dict[Callable, Reading] = field(default_factory=dict)
     marks: tuple[str, ...] = ()  # the events that it was located for
     state: Any = None  # once it is judged
-
-    @property
-    def stiffness(self) -> float:
-        """The size of the terms whose rounding limits an eigenvalue."""
-        return self.rounding / np.finfo(float).eps
 
     @property
     def blurred(self) -> bool:

@@ -19,7 +19,11 @@ def side_starts(curve: Curve, crossing: Point) -> list[Point]:
     grid, tangent = crossing.grid, crossing.tangent
     mode, *others = _modes(curve, crossing)
     # Arriving along the mode itself, the way out is along the parameter.
-    for candidate, aside in ((mode, 0.0), _along_parameter(crossing), *((other, 0.0) for other in others)):
+    for candidate, aside in (
+        (mode, 0.0),
+        curve.along_parameter(crossing),
+        *((other, 0.0) for other in others),
+    ):
         across = candidate - grid.dot(candidate, tangent) * tangent
         apart = grid.norm(across) > 0.02 * grid.norm(candidate)
         if apart and (starts := _halves(curve, crossing, across, aside)):
@@ -29,7 +33,7 @@ def side_starts(curve: Curve, crossing: Point) -> list[Point]:
 
 def ways_out(curve: Curve, singular: Point) -> list[Point]:
     """A point on each half of a branch through `singular`: one that the parameter passes along, if any."""
-    through = _halves(curve, singular, *_along_parameter(singular))
+    through = _halves(curve, singular, *curve.along_parameter(singular))
     if len(through) == 2:
         return through
     return next(filter(None, (_halves(curve, singular, mode) for mode in _modes(curve, singular))), through)
@@ -39,17 +43,6 @@ def _modes(curve: Curve, point: Point) -> list[np.ndarray]:
     """The null mode, and blends with the next: both ends of a long ladder give way at once."""
     first, second = (point.modes[number] for number in curve.nearest_modes(point)[:2])
     return [first, second, first + second, first - second]
-
-
-def _along_parameter(point: Point) -> tuple[np.ndarray, np.ndarray]:
-    """Moving the parameter alone may leave the Hessian singular.
-
-    Scaling θ about its mean as well cures that, and keeps any symmetry.
-    """
-    grid, parameter = point.grid, np.zeros(len(point.vector))
-    parameter[-1] = 1
-    unsettling = grid.turned(point.vector - point.vector[-1] * parameter, -grid.theta(point.vector).mean())
-    return parameter, unsettling / max(1.0, grid.size(unsettling))
 
 
 def _halves(

@@ -1,106 +1,99 @@
-"""Walking the branches of low Morse index, to learn where each kind of state is stable."""
+"""Walking the branches of low Morse index, each once, with the side branches that leave them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from femladder._errors import ConvergenceError
-from femladder.solver.kinds import KINDS
+from femladder._errors import ConvergenceError, InputError
 from femladder.study.continuation.tracing.arc import Arc
+from femladder.study.continuation.tracing.coverage import Coverage, Label
 from femladder.study.continuation.tracing.curve import Curve, OffCurve
 from femladder.study.continuation.tracing.events import Locator
 from femladder.study.continuation.tracing.gauges import room
-from femladder.study.continuation.tracing.intervals import Interval, holds
-from femladder.study.continuation.tracing.naming import WOUND, kind_gauges, kind_of
+from femladder.study.continuation.tracing.naming import kind_gauges
 from femladder.study.continuation.tracing.point import Point
 from femladder.study.continuation.tracing.side import side_starts
 from femladder.study.continuation.tracing.walk import Walk, passage
 
-RESOLUTION = 1e-9  # of the parameter's scale: narrower windows and gaps are rounding
-_VERDICTS = ("stable", "marginal")
 _LAST_INDEX = 2
 _TOLERANCE = 2e-7  # in θ; an edge's error goes as its square
-_MAX_ARCS = 30_000
-
-
-class _Label(NamedTuple):
-    verdict: str
-    kind: str
+_PAST = 2e-3  # of the range: how far beyond a loss of stability the ladder is let fall
 
 
 class Survey:
-    """Walks each branch once, with the side branches that leave it.
+    """`neutral` are those of the `sampled` values at which some state was marginal, and none stable.
 
-    `found[verdict][kind]` lists where a state of that kind was `stable`, or `marginal`.
-    `neutral` are those of the `sampled` values at which some state was marginal, and none stable.
+    Past the curve's `budget` of points it follows only stable states that widen a window, and past three
+    times that, none: what it leaves is `marginal` in its `coverage`.
     """
 
     def __init__(self, curve: Curve) -> None:
-        curve.tolerance = _TOLERANCE
-        self.curve, self.range = curve, [curve.scale * end for end in curve.range]
-        self.found: dict[str, dict[str, list[Interval]]] = {
-            verdict: {kind: [] for kind in KINDS} for verdict in _VERDICTS
-        }
+        curve.tolerance = max(curve.tolerance, _TOLERANCE)
+        self.curve = curve
+        self._locator = Locator(curve, dict.fromkeys(kind_gauges(curve), "kind"), on_saddles=False)
+        self.coverage = Coverage(self._locator)
         self.sampled: list[float] = []
         self.neutral: list[float] = []
-        self._locator = Locator(curve, dict.fromkeys(kind_gauges(curve), "kind"), on_saddles=False)
         self._arcs: list[Arc] = []
         self._crossings: list[Point] = []
+        self._seeds: list[tuple[Any, float]] = []
+
+    @property
+    def spent(self) -> float:
+        return len(self._arcs) / self.curve.budget
 
     def sample(self, values: Iterable[float]) -> None:
         """Set out from the states at these values. Those that may add nothing wait for the others."""
-        seeds = []
         for value in values:
             states = list(self.curve.seeds(value))
             verdicts = {state.stability for state in states}
             self.sampled.append(value)
             self.neutral += [value] * ("marginal" in verdicts and "stable" not in verdicts)
-            seeds += [(state, value) for state in states]
-        seeds.sort(key=lambda seed: _rank(seed[0]))
-        missed = [seed for seed in seeds if self._is_news(*seed) and not self._explore(*seed)]
+            self._seeds += [(state, value) for state in states]
+        self._seeds.sort(key=lambda seed: (max(_span(seed[0]), 2 * np.pi), seed[0].stability == "marginal"))
+        missed = []
+        while self._seeds:
+            seed = self._seeds.pop(0)
+            missed += [seed] if self._is_news(*seed) and (self.spent > 3 or not self._explore(*seed)) else []
         for state, value in missed:
-            if state.stability != "unstable" and not self._holds(value, [state.kind]):
-                if state.stable and state.error < 1e-7:
+            if state.stability != "unstable" and not self.coverage.holds(value, [state.kind]):
+                if state.stable and state.error < 1e-7 and self.spent <= 3:
                     raise self._lost(value)
-                self.found["marginal"][state.kind].append(self._cell(value))
+                self.doubt(state.kind, value, (-1, 1))
 
-    def _holds(self, value: float, kinds: Iterable[str], verdicts: Iterable[str] = _VERDICTS) -> bool:
-        slack = 1000 * RESOLUTION * self.curve.scale
-        return any(holds(self.found[verdict][kind], value, slack) for verdict in verdicts for kind in kinds)
+    def doubt(self, kind: str, value: float, senses: Iterable[int]) -> None:
+        """Leave a kind undecided from this value to the next sample, in each of these senses."""
+        for sense in senses:
+            ahead = min(
+                (x for x in self.sampled if sense * (x - value) > 0), key=lambda x: sense * x, default=value
+            )
+            self.coverage.add(Label("marginal", kind), value, ahead)
 
     def _is_news(self, state: Any, value: float) -> bool:
         if state.stability == "marginal":
-            return not self._holds(value, [state.kind])
-        if not (self.curve.period and _span(state) > 2 * np.pi):
-            return True
-        return state.stable and not (self.implies_coiled(value) or self._holds(value, ["coiled"], ["stable"]))
-
-    def implies_coiled(self, value: float) -> bool:
-        """Some state has the least energy, so where none that is free of contact holds, a coiled one does."""
-        return self.curve.has_every_minimum and not self._holds(value, KINDS)
-
-    def _cell(self, value: float) -> Interval:
-        """From the sample before this one to the next."""
-        below, above = ([x for x in self.sampled if sign * (x - value) > 0] for sign in (-1, 1))
-        return max(below, default=value), min(above, default=value)
+            return not self.coverage.holds(value, [state.kind])
+        wound = _span(state) > max(self.curve.wound, 2 * np.pi)
+        if wound and self.coverage.implies_coiled(value):
+            return False
+        widens = state.stable and not self.coverage.holds(value, [state.kind], surely=True)
+        return widens or not (wound or self.spent > 1)
 
     def _explore(self, state: Any, value: float) -> bool:
         """Returns whether a branch leaves the state."""
         try:
-            seed = self.curve.start(state, value)
+            self._spread(self.curve.start(state, value))
         except OffCurve:
             return False
-        self._spread(seed)
-        low, high = self.range
-        while self._crossings:
+        low, high = self.coverage.range
+        while self._crossings and self.spent <= 1:
             crossing = self._crossings.pop()
             for start in side_starts(self.curve, crossing):
                 if low < self.curve.value(start) < high:
                     self._spread(start)
                 elif low < self.curve.value(crossing) < high:
-                    self._record(crossing, start)
+                    self.coverage.record(crossing, start)
         return True
 
     def _spread(self, seed: Point) -> None:
@@ -110,92 +103,48 @@ class Survey:
             self._walk(seed.reversed())
 
     def _walk(self, start: Point) -> str:
-        walk, here = Walk(self._locator, start, *self.range), start
+        walk, before, here = Walk(self._locator, start, *self.coverage.range), start, start
         for point in walk:
-            self._record(here, point)
+            self.coverage.record(here, point)
             self._arcs.append(Arc(here, point))
-            if len(self._arcs) > _MAX_ARCS:
-                raise ConvergenceError(
-                    "this range holds too many branches to follow. Bring low and high closer."
-                )
-            if (
-                "branch_point" in point.marks
-                and min(here.index, point.index) <= 1
-                and not self._is_wound(point)
-            ):
-                self._crossings.append(point)
-            here, before = point, here
+            if "branch_point" in point.marks and min(here.index, point.index) <= 1:
+                self._crossings += [] if self._is_wound(point) else [point]
+            if here.marks and not (before.index or point.marks) and point.index:
+                self._let_fall(here, np.sign(before.tangent[-1]))
+            before, here = before if here.marks else here, point
             if not (point.marks or self._is_worth(before, point)):
                 break
-        value, (verdict, kind) = self.curve.value(here), self._label(here)
-        if walk.ending == "step_limit" or (
-            walk.ending == "stalled" and verdict == "stable" and here.drift < 1e-7
-        ):
+        value, (verdict, kind) = self.curve.value(here), self.coverage.label(here)
+        firm = verdict == "stable" and here.drift < 1e-7
+        if walk.ending == "step_limit" or (walk.ending == "stalled" and firm):
             raise self._lost(value)
         if walk.ending == "stalled" and verdict != "unstable" and abs(here.tangent[-1]) > 1e-2:
-            ahead = self._cell(value)[int(here.tangent[-1] > 0)]
-            self.found["marginal"][kind].append((min(value, ahead), max(value, ahead)))
+            self.doubt(kind, value, [int(np.sign(here.tangent[-1]))])
         return walk.ending
+
+    def _let_fall(self, event: Point, sense: float) -> None:
+        """Where the seeds are not all the minima, the state that takes over may be one that they lack."""
+        low, high = self.coverage.range
+        value = self.curve.value(event) + sense * _PAST * (high - low)
+        if low < value < high and not self.curve.has_every_minimum and not self._is_wound(event):
+            with suppress(ConvergenceError, InputError):
+                self._seeds.append((self.curve.fall(self.curve.state(event), value), value))
 
     def _is_worth(self, before: Point, point: Point) -> bool:
         """Whether going on from `point` may tell anything new."""
-        if point.index > _LAST_INDEX:
-            return False
         verdict = self.curve.state(point).stability
-        if verdict == "stable":
-            return True
-        sliding = _is_sliding(before) and _is_sliding(point)
-        return not (sliding or (verdict == "unstable" and self._is_wound(point)))
+        if point.index > _LAST_INDEX or (verdict != "stable" and _is_sliding(before) and _is_sliding(point)):
+            return False
+        return verdict != "unstable" or not (self.spent > 1 or self._is_wound(point))
+
+    def _is_wound(self, point: Point) -> bool:
+        return bool(np.ptp(point.grid.theta(point.vector)) >= self.curve.wound and room(point).value < -1e-6)
 
     def _lost(self, value: float) -> ConvergenceError:
         return ConvergenceError(
             f"a branch cannot be followed past {self.curve.family.name} = {value:.9g}, so the windows there "
             "are not known. Choose low and high to one side of it."
         )
-
-    def _record(self, start: Point, end: Point) -> None:
-        for (verdict, kind), *ends in self._pieces(start, end):
-            if verdict != "unstable":
-                low, high = sorted(np.clip(ends, *self.range).tolist())
-                self.found[verdict][kind].append((low, high))
-
-    def _pieces(self, start: Point, end: Point) -> Iterator[tuple[_Label, float, float]]:
-        """The stretch between two points, cut where the label changes with no event, as out of `marginal`."""
-        first, last = (self.curve.value(point) for point in (start, end))
-        regular = [point for point in (start, end) if not point.marks]
-        labels = [self._label(point) for point in regular]
-        if len({label.verdict for label in labels}) == 1:  # a branch may only pass through θ ≡ 0
-            labels = [label for label in labels if label.kind != "straight"] or labels
-        if len(set(labels)) == 1:
-            sure, event = (first, last) if regular[0] is start else (last, first)
-            blur = 0.0
-            if labels[0].verdict == "stable" and {"fold", "branch_point"} & {*start.marks, *end.marks}:
-                lowest = self.curve.eigenvalue(regular[0], 0).value
-                blur = (event - sure) * min(abs(30 * regular[0].rounding / lowest), 1.0)
-            if abs(blur) > RESOLUTION * self.curve.scale:  # rounding may have moved the event that far
-                yield labels[0]._replace(verdict="marginal"), event - blur, event + blur
-                event -= blur
-            yield labels[0], sure, event
-            return
-        with suppress(OffCurve):
-            arc = Arc(start, end)
-            fuzzy = any(label.verdict == "marginal" for label in labels)
-            reach = arc.length * (max(abs(start.tangent[-1]), abs(end.tangent[-1])) if fuzzy else 1)
-            if reach > RESOLUTION / 4:
-                middle = self._locator.at(arc, 0.5)
-                yield from (*self._pieces(start, middle), *self._pieces(middle, end))
-                return
-        for label in labels:  # what cannot be told is not claimed
-            if label.verdict != "unstable":
-                yield label._replace(verdict="marginal"), first, last
-
-    def _label(self, point: Point) -> _Label:
-        verdict = self.curve.state(point).stability
-        return _Label(verdict, "" if verdict == "unstable" else kind_of(self.curve, point))
-
-    def _is_wound(self, point: Point) -> bool:
-        span = np.ptp(point.grid.theta(point.vector))
-        return bool(self.curve.period and span > WOUND and room(point).value < -1e-6)
 
 
 def _is_sliding(point: Point) -> bool:
@@ -205,7 +154,3 @@ def _is_sliding(point: Point) -> bool:
 
 def _span(state: Any) -> float:
     return float(np.ptp(state.theta(np.linspace(0, state.model.length, 65))))
-
-
-def _rank(state: Any) -> tuple[float, bool]:
-    return max(_span(state), 2 * np.pi), state.stability == "marginal"

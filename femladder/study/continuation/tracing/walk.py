@@ -93,10 +93,10 @@ class Walk:
         low, high = self._bounds
         guess = here.vector + step * here.tangent
         if low < guess[-1] < high:
-            arc = _checked(Arc(here, self._curve.correct(here.grid, guess, here.tangent, here)))
+            arc = checked(Arc(here, self._curve.correct(here.grid, guess, here.tangent, here)))
             if arc.end.blurred and not here.blurred:  # by bad luck, right beside an event
                 guess = here.vector + 0.7 * step * here.tangent
-                arc = _checked(Arc(here, self._curve.correct(here.grid, guess, here.tangent, here)))
+                arc = checked(Arc(here, self._curve.correct(here.grid, guess, here.tangent, here)))
             passed = [(t, bound) for bound in self._bounds if (t := arc.parameter.meets(bound)) and t > 1e-12]
             if not passed:
                 return arc
@@ -107,10 +107,10 @@ class Walk:
             guess = here.vector + (bound - here.vector[-1]) / here.tangent[-1] * here.tangent
         guess[-1] = bound
         end = self._curve.correct(here.grid, guess, None, here)
-        return _checked(Arc(here, end if bound == high else end.reversed()))
+        return checked(Arc(here, end if bound == high else end.reversed()))
 
 
-def _checked(arc: Arc) -> Arc:
+def checked(arc: Arc) -> Arc:
     if not (arc.length > 0 and arc.bend < 2 * _BEND and (arc.mismatch < 0.05 or arc.length < 1e-11)):
         raise OffCurve
     return arc
