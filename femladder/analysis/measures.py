@@ -15,6 +15,7 @@ from femladder.study.barriers import barriers
 from femladder.study.census.built.search import stable_states
 from femladder.study.census.equilibria import equilibria
 from femladder.study.continuation.family import controlled
+from femladder.study.continuation.pull import pull
 from femladder.study.shape import shape
 from femladder.study.verbs import solve
 
@@ -108,5 +109,6 @@ _IN_MODEL_UNITS: dict[str, Callable[[Design, Well], float | None]] = {
     "sideways_stiffness": lambda design, well: well.state.stiffness.sideways[0],
     "frequency": lambda design, well: well.state.frequencies(1)[0],
     "limit_load": lambda design, well: getattr(Service(well.state).limit, "value", math.inf),
+    "stowed_length": lambda design, well: getattr(pull(well.state, "extension", 0.0).stowed, "length", None),
     "peak_strain": lambda design, well: design.peak_strain(well.state),
 }

@@ -5,10 +5,12 @@ import pytest
 from scipy.stats import binom, norm
 
 import femladder as fl
+from femladder.analysis.measures import _IN_MODEL_UNITS, Well, measure
 from femladder.analysis.tolerance.judge import Judge, outcomes_of
 from femladder.analysis.tolerance.results import Yield
 from femladder.analysis.tolerance.study import estimate_yield
 from femladder.cli.main import run
+from femladder.design.goal import MEASURES
 from femladder.design.reader import parse_design
 from femladder.theory.limits import warp_limits
 from tests.design.designs import edited, edited_text, graded
@@ -262,3 +264,20 @@ def test_the_figures_of_a_built_sample_are_those_of_its_own_file():
     right = [0.055 * state.span, sideways, state.frequencies(1)[0] * units.hertz]
     assert ours[:3, 0] == pytest.approx(right, rel=1e-4)
     assert ours[3, 0] == pytest.approx(-(2**0.5) * 179 / 55, rel=0.05)  # that of the ideal helix
+
+
+def test_every_measure_of_a_goal_can_be_measured():
+    assert {name for name, kind in MEASURES.items() if kind.of_state} == set(_IN_MODEL_UNITS)
+
+
+@pytest.mark.long
+def test_the_limit_and_the_stowed_length_are_those_of_their_verbs():
+    design = edited("built", '[loading]\nforce = "2 N"', warp=None, count=4)
+    state = fl.minimize(design.model, "left_helix", loading=design.loading)
+    limit, stowed = (
+        measure(design, {"left_helix": Well(state)}, (name, "left_helix"))
+        for name in ("limit_load", "stowed_length")
+    )
+    assert limit == getattr(fl.limit_load(state), "value", np.inf)
+    pressed = fl.pull(state, "extension", 0.0).branch.states[-1]
+    assert (stowed, pressed.clearance) == pytest.approx((0.057 * pressed.extension, 0), abs=1e-6)

@@ -44,7 +44,7 @@ def tolerance(
 
     # The later stages take a share of the samples, so that the whole costs little more than the yield.
     tolerances, is_batched = len(design.scatter.tolerances), judge.mapper is not None
-    measured = min(samples, max(64 if is_batched else 32, min(samples // 256, 1024)))
+    measured = min(samples, max(32, min(samples // 512, 1024)))
     tried = min(samples, max(512 if is_batched else 64, samples // (2 * PASSES * tolerances)))
     runner = Runner(judge, client, checkpoint, progress, samples + measured + PASSES * tolerances * tried)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import jax
@@ -59,6 +60,13 @@ def abd_matrix(ply: Ply, angles: Sequence[Array], thickness: float) -> Array:
 
 def unit_plate(ply: Ply, angles: Sequence[Array], transverse: str) -> Plate:
     """A laminate of unit thickness. `transverse` is "free" if it may curve across its width, else "flat"."""
+    numbers = (ply.e1, ply.e2, ply.g12, ply.nu12, *angles)
+    is_one = all(isinstance(number, float) for number in numbers)  # as along a sweep of any other key
+    return (_unit_plate if is_one else _unit_plate.__wrapped__)(Ply(*numbers[:4]), numbers[4:], transverse)
+
+
+@lru_cache(maxsize=32)
+def _unit_plate(ply: Ply, angles: tuple[Array, ...], transverse: str) -> Plate:
     stiffness = abd_matrix(ply, angles, 1.0)
     xp = namespace(stiffness)
     compliance = xp.linalg.inv(stiffness)
