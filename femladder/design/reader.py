@@ -15,13 +15,14 @@ from femladder.design.parameters import Parameter, find_parameter
 from femladder.design.part.checks import check_part
 from femladder.design.part.doubts import doubts
 from femladder.design.part.model import case_of
+from femladder.design.part.names import paths_by_name, plain_name
 from femladder.design.part.records import Part, PhysicalPart
 from femladder.design.part.scaling import mass_of, units_of
 from femladder.design.part.values import with_values
 from femladder.design.reading.dimensionless import read_dimensionless
 from femladder.design.reading.drawing import Drawing
 from femladder.design.reading.goal import read_goal
-from femladder.design.reading.layup import doubtful_layups
+from femladder.design.reading.layup_doubts import doubtful_layups
 from femladder.design.reading.physical import read_physical
 from femladder.design.reading.scatter import read_scatter, tolerances_of
 from femladder.design.reading.tables import read_tables
@@ -30,7 +31,9 @@ from femladder.design.scatter import Scatter
 from femladder.design.strips.solid import SolidStrip, peak_strain
 from femladder.design.units import Units
 from femladder.model.case import LOAD_FIELDS
+from femladder.model.checks import check_number
 from femladder.model.loading import Loading, asymmetries, is_loaded, require_straight_axis
+from femladder.model.profile import Profile
 from femladder.model.properties import survey
 from femladder.model.scales import check_limits, scales_of
 from femladder.model.spoked import ideal_of
@@ -93,7 +96,13 @@ class Design:
         return find_parameter(self._drawing, (self.model, self.loading), self.units, name)
 
     def with_values(self, changes: Mapping[str, Any]) -> "Design":
-        """The design with other numbers at those paths of its `part`. `source` is not rewritten."""
+        """The design with other numbers, in SI units, for those keys. `source` is not rewritten."""
+        known = paths_by_name(self.part)
+        changes = {
+            path: value if isinstance(value, str | tuple | int | Profile) else check_number(name, value)
+            for name, value in changes.items()
+            for path in known.get(plain_name(name), [name])
+        }
         return _design_of(
             self._drawing._replace(part=with_values(self.part, changes)), self.name, self.source
         )

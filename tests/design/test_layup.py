@@ -79,6 +79,10 @@ def test_a_count_repeats_and_then_s_mirrors(angles, count, separator):
         ({"layup": '["±22,5", 0]'}, "22,5"),
         ({"layup": "[\n  0,\n  22,5,\n]"}, "22,5"),
         ({"layup": '"[45,0]s"', "thickness": '"0,11 mm"'}, "45,0"),
+        ({"layup": '"[±22,5]s ± 0,5 deg"'}, "22,5"),
+        ({"layup": '"±22,5"'}, "22,5"),
+        ({"layup": '"[0_3] +0,5/-0,25 deg"'}, None),
+        ({"layup": '["0 ± 0,5 deg", "45±1,5°"]'}, None),
         ({"layup": '"[45,0,-45,90]s"'}, None),
         ({"layup": '"[22, 5]s"', "thickness": '"0,11 mm"'}, None),
         ({"layup": '"[22.5,67.5]s"', "thickness": '"0,11 mm"'}, None),
@@ -87,3 +91,9 @@ def test_a_count_repeats_and_then_s_mirrors(angles, count, separator):
 def test_a_comma_that_may_be_a_decimal_one_gets_a_warning(edits, doubted):
     warnings = [warning for warning in edited("angle-ply", **edits).warnings if "two plies" in warning]
     assert [warning.split('"')[1] for warning in warnings] == [doubted] * bool(doubted)
+
+
+def test_a_tolerance_that_reads_as_a_pair_of_plies_gets_a_warning():
+    design = edited("angle-ply", layup='["45 ±1 deg", 0]')
+    assert design.plus.plies == (45, 1, -1, 0)
+    assert "put a space after" in design.warnings[0]

@@ -76,3 +76,17 @@ def test_the_mass_of_a_tapered_ladder():
     design = edited("built", width=graded("9 mm", "5 mm"), thickness=graded("0.1 mm", "0.2 mm"))
     mean_section = 5 * (9 * 0.1 / 3 + 9 * 0.2 / 6 + 5 * 0.1 / 6 + 5 * 0.2 / 3)  # mm², by Simpson's rule
     assert mass_of(design.part) == pytest.approx(2 * 1600e-9 * mean_section * 179 + 6 * 0.4e-3, rel=1e-13)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"widht": 0.01}, "has no 'widht'"),
+        ({"plus.layup.7": 1.0}, "has no '7'"),
+        ({"width": -1.0}, "flange.width must be positive"),
+        ({"warp": np.nan}, "warp must be a finite"),
+    ],
+)
+def test_bad_changes_are_named(changes, message):
+    with pytest.raises(fl.InputError, match=message):
+        fl.read_design("built").with_values(changes)

@@ -68,15 +68,21 @@ def _with_room(part: AnyPart, path: str) -> AnyPart:
 
 
 def _child(record: Any, key: str) -> Any:
-    if isinstance(record, Profile):
-        return record.values[int(key)]
-    return record[int(key)] if isinstance(record, tuple) else getattr(record, key)
+    try:
+        if isinstance(record, Profile):
+            return record.values[int(key)]
+        return record[int(key)] if isinstance(record, tuple) else getattr(record, key)
+    except (AttributeError, IndexError, ValueError):
+        raise InputError(
+            f"the design has no {key!r:.60} there. Name a key of its file, such as plus.width."
+        ) from None
 
 
 def _replaced(record: Any, keys: list[str], value: Any) -> Any:
     key, *rest = keys
+    child = _child(record, key)
     if rest:
-        value = _replaced(_child(record, key), rest, value)
+        value = _replaced(child, rest, value)
     if isinstance(record, tuple):
         return (*record[: int(key)], value, *record[int(key) + 1 :])
     if isinstance(record, Profile):
@@ -85,7 +91,7 @@ def _replaced(record: Any, keys: list[str], value: Any) -> Any:
     if isinstance(record, LaminateStrip) and key == "thickness":
         return _replaced(record, ["ply", key], value / record.ply_count)
     if key in VECTORS and not isinstance(value, tuple):
-        value = _along(key, getattr(record, key), value)
+        value = _along(key, child, value)
     rival = RIVALS.get(key, "")
     cleared = {rival: 0.0 if rival in CONJUGATES.values() else None} if hasattr(record, rival) else {}
     return replace(record, **cleared, **{key: value})

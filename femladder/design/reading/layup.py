@@ -14,8 +14,6 @@ _SUBSCRIPTS = str.maketrans("₀₁₂₃₄₅₆₇₈₉ₛₜ", "0123456789s
 _SIGNS = {"": (1,), "+": (1,), "-": (-1,), "±": (1, -1), "∓": (-1, 1)}
 _CLOSERS = {"[": "]", "(": ")"}
 _PLY = re.compile(r"([-+±∓]?)([0-9]+(?:\.[0-9]+)?)°?(?:_([0-9]+))?")
-_LAYUP_KEY = re.compile(r"""layup["']?[ \t]*=.*(?:\n(?![^\n]*=|[ \t]*\[[ \t]*[a-z]).*)*""", re.IGNORECASE)
-_COMMA = r"(?<![0-9._])([0-9]{1,3}),(?=([0-9]{1,3})(?![0-9.]))"
 _SUFFIX = re.compile(r"_?(?:([0-9]+)|(s)(?:ym)?|t)")
 
 
@@ -32,18 +30,6 @@ def read_layup(written: Any) -> tuple[float, ...]:
         plies += _read_code(entry) if isinstance(entry, str) else [_angle(read_number(entry))]
         _check_count(len(plies))
     return tuple(plies)
-
-
-def doubtful_layups(source: str) -> tuple[str, ...]:
-    """Warnings for each comma in a file's lay-ups that separates plies, but may be meant as a decimal."""
-    text = re.sub("#.*", "", source)
-    has_decimal_commas = re.search(r"""["'][^"'\n]*[0-9],[0-9]""", _LAYUP_KEY.sub("", text))
-    pairs = (pair for layup in _LAYUP_KEY.findall(text) for pair in re.findall(_COMMA, layup))
-    return tuple(
-        f'layup: "{first},{second}" is read as two plies. Separate plies with /, or write {first}.{second}.'
-        for first, second in dict.fromkeys(pairs)
-        if has_decimal_commas or float(first) % 15 or float(second) % 15  # 0,90 and 45,0 are plainly plies
-    )[:3]
 
 
 def _read_code(code: str) -> list[float]:
