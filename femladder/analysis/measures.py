@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
 
 from femladder._errors import ConvergenceError
-from femladder.analysis.service import Service
 from femladder.built.equilibrium import SpokedEquilibrium
 from femladder.design.goal import MEASURES, STATES, Requirement
 from femladder.design.reader import Design
@@ -15,6 +14,7 @@ from femladder.study.barriers import barriers
 from femladder.study.census.built.search import stable_states
 from femladder.study.census.equilibria import equilibria
 from femladder.study.continuation.family import controlled
+from femladder.study.continuation.limit_load import limit_load
 from femladder.study.continuation.pull import pull
 from femladder.study.shape import shape
 from femladder.study.verbs import solve
@@ -100,6 +100,17 @@ def _stiffness(state: Any, displacement: str) -> float | None:
     return 2 * step / moved if abs(moved) > 1e-13 * state.model.length else math.inf
 
 
+def _limit(state: Any) -> float:
+    """Where none is met, the factor up to which the state is known to hold."""
+    limit = limit_load(state)
+    return limit.value if limit else limit.searched
+
+
+def _stowed_length(state: Any) -> float | None:
+    stowed = pull(state, "extension", 0.0, steps=10).stowed
+    return None if stowed is None else stowed.length
+
+
 _IN_MODEL_UNITS: dict[str, Callable[[Design, Well], float | None]] = {
     "barrier": _barrier,
     "length": lambda design, well: _span(well.state),
@@ -108,7 +119,7 @@ _IN_MODEL_UNITS: dict[str, Callable[[Design, Well], float | None]] = {
     "torsional_stiffness": lambda design, well: _stiffness(well.state, "twist"),
     "sideways_stiffness": lambda design, well: well.state.stiffness.sideways[0],
     "frequency": lambda design, well: well.state.frequencies(1)[0],
-    "limit_load": lambda design, well: getattr(Service(well.state).limit, "value", math.inf),
-    "stowed_length": lambda design, well: getattr(pull(well.state, "extension", 0.0).stowed, "length", None),
+    "limit_load": lambda design, well: _limit(well.state),
+    "stowed_length": lambda design, well: _stowed_length(well.state),
     "peak_strain": lambda design, well: design.peak_strain(well.state),
 }

@@ -272,12 +272,12 @@ def test_every_measure_of_a_goal_can_be_measured():
 
 @pytest.mark.long
 def test_the_limit_and_the_stowed_length_are_those_of_their_verbs():
-    design = edited("built", '[loading]\nforce = "2 N"', warp=None, count=4)
+    design = edited("built", '[loading]\nforce = "-2 N"', warp=None, count=4)
     state = fl.minimize(design.model, "left_helix", loading=design.loading)
     limit, stowed = (
         measure(design, {"left_helix": Well(state)}, (name, "left_helix"))
         for name in ("limit_load", "stowed_length")
     )
-    assert limit == getattr(fl.limit_load(state), "value", np.inf)
-    pressed = fl.pull(state, "extension", 0.0).branch.states[-1]
+    assert limit == fl.limit_load(state).value > 1
+    pressed = fl.pull(state, "extension", 0.0, steps=5).branch.states[-1]
     assert (stowed, pressed.clearance) == pytest.approx((0.057 * pressed.extension, 0), abs=1e-6)
