@@ -9,6 +9,7 @@ import numpy as np
 
 from femladder._errors import ConvergenceError
 from femladder.model.loading import Loading, is_loaded
+from femladder.study.continuation.limit_load import limit_load
 from femladder.study.verbs import minimize
 
 MODES = 3
@@ -23,6 +24,7 @@ class Figures(NamedTuple):
     stiffness: Any = None
     frequencies: np.ndarray | None = None
     limit: Any = None
+    clearance: float | None = None
     failed: tuple[str, ...] = ()
 
 
@@ -63,14 +65,14 @@ class Service:
     def frequencies(self) -> np.ndarray:
         return self.state.frequencies(MODES)
 
+    @property
+    def clearance(self) -> float:
+        return self.state.clearance
+
     @cached_property
     def limit(self) -> Any:
-        """The event at which the dead loads, grown together, end the state. None if there is none."""
-        if not has_dead_load(self._loading):
-            return None
-        from femladder.study.continuation.limit_load import limit_load
-
-        return limit_load(self.state)
+        """Where the dead loads, grown together, end the state. None if it carries none."""
+        return limit_load(self.state) if has_dead_load(self._loading) else None
 
     @cached_property
     def _weightless(self) -> Any:

@@ -6,11 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from femladder.analysis.service import Figures, Service
+from femladder.analysis.weight import Loss, losses
 from femladder.built.equilibrium import State
 from femladder.design.reader import Design
 from femladder.model.spoked import SpokedLadder
 from femladder.solver.equilibrium import Equilibrium
 from femladder.study.barriers import Transition, barriers
+from femladder.study.census.built.starts import ideal_states
 from femladder.study.census.equilibria import Census, equilibria
 from femladder.study.crosscheck import CrossCheck, cross_check
 from femladder.study.shape import shape
@@ -62,7 +64,7 @@ class Analysis:
     census: Census
     entries: tuple[Entry, ...]
     transitions: tuple[Transition, ...]
-    losses: tuple = ()
+    losses: tuple[Loss, ...] = ()
 
     @staticmethod
     def of(design: Design, all_frequencies: bool = False) -> "Analysis":
@@ -70,16 +72,17 @@ class Analysis:
         census = equilibria(design.model, loading=design.loading)
         transitions, ideal, lost, wanted = barriers(census), [], [], []
         if isinstance(design.model, SpokedLadder):
-            from femladder.analysis.weight import losses
-            from femladder.study.census.built.starts import ideal_states
-
             ideal, lost = ideal_states(design.model, design.loading), losses(design.model, design.loading)
             has_mass = design.units is None or design.mass is not None
-            wanted = ["unloaded", "sag", "stiffness", "limit", *["frequencies"] * has_mass]
+            wanted = ["unloaded", "sag", "stiffness", "limit", "clearance", *["frequencies"] * has_mass]
         entries: list[Entry] = []
         for group in listed_groups(census):
             for state in group:
-                names = wanted if state is group[0] else wanted[4:] * all_frequencies
+                names = (
+                    wanted
+                    if state is group[0]
+                    else ["frequencies"] * (all_frequencies and "frequencies" in wanted)
+                )
                 figures = Service(state).figures(names * is_usable(state))
                 known = cross_check(state), _easiest(transitions, state), _most_alike(ideal, state)
                 entries.append(Entry(len(entries) + 1, state, group, *known, figures))

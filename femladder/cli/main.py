@@ -105,7 +105,7 @@ def pull(
     state: State = None,
     vary: Annotated[str, Option(metavar="NAME", help="force, extension, torque or twist.")] = "force",
     to: Annotated[
-        str | None, Option(metavar="VALUE", help='Where to stop: "40 N". Default: a force that straightens.')
+        str | None, Option(metavar="VALUE", help='Where to stop: "40 N". Default: straight, or stowed.')
     ] = None,
     hold: Annotated[
         str | None, Option(metavar="NAME", help="Keep the twist, or the extension, as it is.")

@@ -21,20 +21,20 @@ from femladder.view.verdict import COMPRESSED
 
 def pull(name: str, state: str | None, vary: str, to: str | None, hold: str | None, wanted: Outputs) -> bool:
     design = open_design(name)
-    if not isinstance(design.model, SpokedLadder):
+    if not (is_built := isinstance(design.model, SpokedLadder)):
         require_straight_axis(survey(design.model))
     if vary not in LOAD_FIELDS:
         raise unknown_name("--vary", vary, LOAD_FIELDS)
     other = next(held for held, load in CONJUGATES.items() if vary not in (held, load))
     if hold not in (None, other):
         raise InputError(f"--hold {hold:.60}: while the {vary} varies, only the {other} can be held.")
-    if to is None and vary != "force":
+    if to is None and vary != "force" and not (is_built and vary == "extension"):
         raise InputError(f"--vary {vary} needs --to, the {vary} at which to stop.")
     control = design.parameter(vary)
     end = None if to is None else control.parse(to) * (control.scale or 1.0)
     start = chosen_state(design, state)
     if end is None:
-        end = _straightening_force(start)
+        end = _straightening_force(start) if vary == "force" else 0.0
     with terminal.progress("Pulling"):
         curve = loading.pull(start, vary, end, hold=hold is not None)
     branch = curve.branch
@@ -43,7 +43,7 @@ def pull(name: str, state: str | None, vary: str, to: str | None, hold: str | No
     def tell() -> None:
         introduce(design)
         if hold:
-            value = denoised(getattr(start, hold), design.model.length)
+            value = denoised(getattr(branch.states[0], hold), design.model.length)
             terminal.say(f"The {hold} is held at {quantity(design, DIMENSIONS[hold], value)}.")
         terminal.show(views.curve_table(design, curve))
         terminal.say()

@@ -9,7 +9,7 @@ from femladder.design.reader import Design
 from femladder.model.spoked import SpokedLadder
 from femladder.study.census.built.groups import kink_position
 from femladder.view.records import FORMAT, Record, design_record, measured, state_record, versions
-from femladder.view.service import ideal_measures, service_measures
+from femladder.view.service import ideal_measures, limit_record, service_measures
 from femladder.view.verdict import cautions, notes, verdict
 
 _THETA_SAMPLES = 101
@@ -44,7 +44,7 @@ def _built_record(design: Design, entry: Entry) -> Record:
     )
     for key, _, dimension, value in (*service_measures(design, entry), *list(ideal_measures(entry))[3:]):
         record |= measured(design, key, value, dimension)
-    return record | {"ideal_stability": entry.ideal and entry.ideal.stability}
+    return record | limit_record(design, entry) | {"ideal_stability": entry.ideal and entry.ideal.stability}
 
 
 def _lists(design: Design, entry: Entry) -> Record:

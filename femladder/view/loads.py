@@ -6,6 +6,7 @@ import numpy as np
 
 from femladder._words import spoken
 from femladder.design.reader import Design
+from femladder.model.spoked import SpokedLadder
 from femladder.study.continuation.pull import LoadCurve
 from femladder.view.branches import branch_record, events_at
 from femladder.view.quantities import (
@@ -22,6 +23,7 @@ from femladder.view.records import Record, measured
 from femladder.view.table import Table
 
 _ROWS = 16
+_STOWED = {"length": "length", "force": "force", "holding_force": "force", "energy": "energy"}
 
 
 def curve_table(design: Design, curve: LoadCurve) -> Table:
@@ -57,7 +59,25 @@ def curve_facts(design: Design, curve: LoadCurve) -> list[str]:
         )
         when = "On the way back, snaps" if curve.stable[snap.position + 1 :][:1].any() else "Snaps"
         snaps.append(f"{when} at {' and '.join(at)}, at a {spoken(snap.kind)}.")
-    return [f"Stiffness at the start: {stiffness}.", *(snaps or ["No snap in this range."])]
+    return [
+        f"Stiffness at the start: {stiffness}.",
+        *(snaps or ["No snap in this range."]),
+        *_stowing(design, curve),
+    ]
+
+
+def _stowing(design: Design, curve: LoadCurve) -> list[str]:
+    """An ideal ladder's flanges have no width, so where they touch says nothing of its stowed size."""
+    if not isinstance(design.model, SpokedLadder) or (stowed := curve.stowed) is None:
+        return []
+    length, force, holding, energy = (
+        quantity(design, kind, getattr(stowed, name), 4) for name, kind in _STOWED.items()
+    )
+    return [
+        f"Stowed length {length}; deployed, it is {figure(stowed.ratio, 3)} times that.",
+        f"Stowing takes {energy} and a force of up to {force}, and {holding} holds it there.",
+        *["It is not stable all the way, so it snaps or needs a guide."] * (not stowed.stable),
+    ]
 
 
 def curve_record(design: Design, curve: LoadCurve) -> Record:
@@ -72,4 +92,8 @@ def curve_record(design: Design, curve: LoadCurve) -> Record:
         | measured(design, load, getattr(snap.state, load))
         for snap in curve.snaps
     ]
+    if isinstance(design.model, SpokedLadder):
+        record["stowed"] = (stowed := curve.stowed) and stowed._asdict()
+        for name, kind in _STOWED.items() if stowed else ():
+            record["stowed"] |= measured(design, name, getattr(stowed, name), kind)
     return record | branch_record(design, curve.branch)

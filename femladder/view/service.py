@@ -1,7 +1,7 @@
 """A built ladder's stable states in service, and beside the ideal ladder's: as tables and as records."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from femladder.analysis.service import has_dead_load
 from femladder.analysis.states import Analysis, Entry
@@ -9,6 +9,8 @@ from femladder.design.reader import Design
 from femladder.view.quantities import cell, figure
 from femladder.view.states import identity
 from femladder.view.table import Table
+
+_FATES = {"fold": "snaps", "branch_point": "buckles", "contact": "touches"}
 
 
 class Measure(NamedTuple):
@@ -37,8 +39,25 @@ def service_measures(design: Design, entry: Entry) -> Iterator[Measure]:
     if design.units is None or design.mass is not None:
         first = None if found.frequencies is None else found.frequencies[0]
         yield Measure("first_frequency", "first frequency", "frequency", first)
-    if has_dead_load(loading):
-        yield Measure("limit_factor", "limit / load", "", found.limit and found.limit.value)
+    yield Measure("clearance", "clearance", "length", found.clearance)
+
+
+def limit_record(design: Design, entry: Entry) -> dict[str, Any]:
+    if not has_dead_load(design.loading):
+        return {}
+    names = {"limit_factor": "value", "limit_kind": "kind", "limit_searched": "searched"}
+    return {key: getattr(entry.figures.limit, name, None) for key, name in names.items()}
+
+
+def _limit_cell(design: Design, entry: Entry) -> dict[str, str]:
+    limit, text = entry.figures.limit, figure(None)
+    if limit is not None:
+        text = (
+            f"{figure(limit.value, 4)}, {_FATES[limit.kind]}"
+            if limit
+            else f"over {figure(limit.searched, 4)}"
+        )
+    return {"limit / load": text} if has_dead_load(design.loading) else {}
 
 
 def ideal_measures(entry: Entry) -> Iterator[Measure]:
@@ -53,7 +72,7 @@ def ideal_measures(entry: Entry) -> Iterator[Measure]:
 def service_table(analysis: Analysis) -> Table:
     design = analysis.design
     rows = [
-        identity(entry) | _cells(design, service_measures(design, entry))
+        identity(entry) | _cells(design, service_measures(design, entry)) | _limit_cell(design, entry)
         for entry in analysis.leaders
         if analysis.is_built and entry.is_usable
     ]

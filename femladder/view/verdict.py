@@ -27,8 +27,12 @@ def verdict(analysis: Analysis) -> str:
 
 
 def cautions(analysis: Analysis) -> list[str]:
-    """That its own weight costs the ladder a state."""
+    """That its own weight costs the ladder a state, or that its strips are too wide for one."""
     found = []
+    if tight := [entry for entry in analysis.entries if (entry.figures.clearance or 0) < 0]:
+        found.append(
+            f"{_which(tight)} out of reach as shown: the strips overlap, and the model ignores contact."
+        )
     for state, share in analysis.losses:
         when = "" if share is None else f": it gives way at {figure(100 * share, 3)} % of the weight"
         where = ""
