@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from femladder.built.equilibrium import SpokedEquilibrium
-from femladder.built.newton import Controls, iterate
+from femladder.built.newton import Controls
 from femladder.built.solve import Iterate, begin, controls_for, kicked
 from femladder.built.task import Task
 from femladder.model.loading import is_held
@@ -32,7 +32,18 @@ class BuiltCollection(Collection):
         self.solves = Solves(task)
 
     def find(self, guess: Any, descend: bool = False) -> SpokedEquilibrium | None:
-        return self._reach(lambda: begin(self.task, guess), controls_for(self.task, descend))[0]
+        """Before a solve the bays relax downhill with θ held, or it would wander, or leave them flat."""
+
+        def start() -> Iterate:
+            first = begin(self.task, guess)
+            return first if descend else self.solves.relaxed(first)
+
+        return self._reach(start, self._controls(descend))[0]
+
+    def find_unbuckled(self, state: SpokedEquilibrium) -> SpokedEquilibrium | None:
+        """From θ alone the bays start unbuckled, and a few of Newton's steps leave them so."""
+        controls = self._controls(descend=False)._replace(iterations=12)
+        return self._reach(lambda: begin(self.task, state.theta), controls)[0]
 
     def walk_down(self, saddle: SpokedEquilibrium, side: int) -> Foot | None:
         feet = _FEET.setdefault(saddle, {})
@@ -42,7 +53,7 @@ class BuiltCollection(Collection):
 
     def fall(self, state: SpokedEquilibrium, side: int, mode: int = 0) -> Foot | None:
         """Descend from an unstable state along one of its negative modes."""
-        controls = controls_for(self.task, descend=True)._replace(radius=_STRIDE)
+        controls = self._controls(descend=True)._replace(radius=_STRIDE)
         foot, swing = self._reach(lambda: kicked(self.solves.iterate_of(state), side * _KICK, mode), controls)
         return foot and Foot(foot, foot.contact or (is_held(self.task.loading) and bool(swing >= np.pi)))
 
@@ -53,21 +64,16 @@ class BuiltCollection(Collection):
             start, end = begin(self.task, first), begin(self.task, second)
             return start._replace(vector=(start.vector + end.vector) / 2)
 
-        return self._reach(blend, controls_for(self.task, descend=False))[0]
-
-    def find_buckled(self, state: SpokedEquilibrium) -> SpokedEquilibrium | None:
-        """Solve again, once the bays that are unstable have buckled with θ held."""
-
-        def buckle() -> Iterate:
-            start = kicked(self.solves.iterate_of(state), 2 * _KICK, state.morse_index - 1)
-            outcome = iterate(*start, Controls(descend=True, accuracy=1e-4, iterations=30, release=False))
-            return start._replace(vector=outcome.vector)
-
-        return self._reach(buckle, controls_for(self.task, descend=False))[0]
+        return self._reach(blend, self._controls(descend=False))[0]
 
     def is_alike_within(self, first: SpokedEquilibrium, second: SpokedEquilibrium) -> bool:
         allowed = min(_SAME + 100 * (first.error + second.error), 0.1)
         return bool(abs(inner_form(first) - inner_form(second)).max() < allowed)
+
+    def _controls(self, descend: bool) -> Controls:
+        """With fewer steps than a lone solve is given: another start will do what this one cannot."""
+        controls = controls_for(self.task, descend)
+        return controls._replace(iterations=controls.iterations // (3 if descend else 2))
 
     def _reach(self, start: Callable[[], Iterate], controls: Controls) -> tuple[Any, float]:
         return self.solves.reach(start(), controls) if self.solves.can_go_on() else (None, 0.0)

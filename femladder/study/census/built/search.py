@@ -79,8 +79,6 @@ class Search:
         return lambda position: np.interp(position, self.found.stations, angles)
 
     def _keep_saddle(self, state: SpokedEquilibrium | None) -> None:
-        if state is not None and state.morse_index > 1 and (state.eigenvalues[1:] > 0).all():
-            state = self.found.find_buckled(state)
         if state is not None and state.morse_index <= 1 and not state.contact:
             is_new = state not in self.found.states and self.found.add(state) is state
             self._unwalked += [state] * (is_new and state.stability == "unstable")
@@ -93,9 +91,9 @@ class Search:
             self._joined.add(frozenset(self.found.add(foot.state) for foot in feet if foot))
 
     def _buckle_other_ways(self) -> None:
-        """From θ alone the bays start unbuckled. If that is unstable, each way to fall is another form."""
+        """If a state is unstable with its bays unbuckled, each way for it to fall is another form."""
         for first, *_ in grouped([state for state in self.minima if not state.contact]):
-            flat = self.found.find(first.theta)
+            flat = self.found.find_unbuckled(first)
             if flat is not None and flat.stability == "unstable":
                 if flat.morse_index == 1:
                     self._keep_saddle(flat)

@@ -9,7 +9,7 @@ from femladder._errors import ConvergenceError
 from femladder.built.equilibrium import SpokedEquilibrium
 from femladder.built.layout import Layout
 from femladder.built.meshing import first_layout
-from femladder.built.newton import Controls
+from femladder.built.newton import Controls, iterate
 from femladder.built.solve import Iterate, search, state_of
 from femladder.built.task import Task
 
@@ -56,6 +56,11 @@ class Solves:
         if state in self._unrefined:
             return Iterate(self._layout, self.task.problem(self._layout), self._unrefined[state])
         return Iterate(*state._arrays())
+
+    def relaxed(self, start: Iterate) -> Iterate:
+        outcome = iterate(*start, Controls(descend=True, accuracy=0.1, iterations=30, release=False))
+        self._left -= int(outcome.steps) * _cost(start.layout)
+        return start._replace(vector=outcome.vector)
 
     def reach(self, start: Iterate, controls: Controls) -> tuple[SpokedEquilibrium | None, float]:
         """The state, if any, and the largest |θ| on the way."""
