@@ -1,6 +1,7 @@
 """The commands on a built ladder. Expected figures come from a separate rod solver, or from beam theory."""
 
 import csv
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -83,3 +84,40 @@ def test_a_state_that_its_weight_ends_is_named(femladder):
         for share in loss["share_of_weight"] * np.array([0.99, 1.01])
     ]
     assert [state.stability for state in verdicts] == ["stable", "unstable"]
+
+
+@pytest.mark.long
+def test_a_kink_that_any_of_three_bays_can_pin_takes_one_row(femladder):
+    text = "[ladder]\nlength = 6.25\nbending_ratio = 0.05\ntorsion_ratio = 0.01\n[spokes]\ncount = 6"
+    out = femladder("analyze", write(text), "--out", "results").out
+    assert (
+        out.splitlines()[-1] == "8 stable states: left helix, perversion (×3), perversion (×3), right helix"
+    )
+    assert len([row for row in out.partition("Stable states")[0].splitlines() if " stable " in row]) == 4
+    census = fl.load("results/census.femladder")
+    assert census._repr_html_().count("<tr>") == 1 + len(census.groups) < len(census)
+    for sense, centre in product((1, -1), (1.875, 3.125, 4.375)):
+        pinned = fl.minimize(census.model, 1.5 * sense * np.tanh(np.linspace(0, 6.25, 6) - centre - 0.01))
+        assert min(abs(state.spoke_angles - pinned.spoke_angles).max() for state in census.stable) < 1e-6
+    assert {way.start for way in fl.barriers(census)} >= {s for s in census.stable if not s.contact}
+
+
+@pytest.mark.long
+def test_follow_finds_the_built_window(femladder):
+    limits = ("--vary", "warp", "--from", "17 1/m", "--to", "19.5 1/m")
+    result = femladder("follow", "built", *limits, "--json", "--plot", "branches.png").json
+    assert 0.057 * np.array(result["windows"]["tristable"]) == pytest.approx(
+        np.array([[0.99589, 1.0725]]), abs=1e-3
+    )
+    assert {branch["start"] for branch in result["branches"]} == {"left_helix", "right_helix", "perversion"}
+
+
+@pytest.mark.long
+def test_pull_stows_a_built_ladder(femladder):
+    text = femladder("examples", "built").out.replace("18.07 1/m", "0 1/m")
+    result = femladder("pull", write(text), "--vary", "extension", "--json", "--plot", "curve.png").json
+    stowed = result["stowed"]
+    assert result["ending"] == "contact" and 0.009 < stowed["length_metre"] < 0.06  # no less than a width
+    assert stowed["ratio"] * stowed["length_metre"] == pytest.approx(0.1256, rel=1e-3)
+    curve = np.array([(point["extension_metre"], point["force_newton"]) for point in result["points"]])
+    assert stowed["energy_joule"] == pytest.approx(np.trapezoid(curve[:, 1], curve[:, 0]), rel=1e-2)

@@ -66,3 +66,24 @@ def test_the_report_draws_offline_without_an_error(browser, report, width):
     assert errors == []
     assert requests == [report]
     page.close()
+
+
+def test_a_built_ladder_stands_on_its_support_and_vibrates(browser, tmp_path):
+    loading = '[loading]\nsupport = "cantilever"\ntip_force = ["0 N", "-3 N", "0 N"]'
+    design = parse_design(f"{example_text('built').replace('18.07', '0')}\n{loading}")
+    (tmp_path / "report.html").write_text(report_html(Analysis.of(design)), encoding="utf-8")
+    page, errors = browser.new_page(reduced_motion="reduce"), []
+    page.on("pageerror", lambda error: errors.append(error))
+    page.goto((tmp_path / "report.html").as_uri())
+    page.wait_for_function("document.querySelectorAll('.model canvas').length === 2")
+    # Flanges and spokes, the support, the force, and the three again unloaded.
+    opacities = page.evaluate("document.querySelector('.model').data.map(mesh => mesh.opacity < 1)")
+    assert opacities == [False, False, False, True, False, True, True, True]
+
+    tip = "document.querySelector('.model').data[0].z.at(-1)"
+    at_rest, button = page.evaluate(tip), page.locator(".modes button").first
+    button.click()
+    page.wait_for_function(f"() => Math.abs({tip} - {at_rest}) > 0.01")
+    button.click()
+    assert page.evaluate(tip) == at_rest and errors == []
+    page.close()
