@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from numbers import Integral
 from typing import Any, TypeAlias
 
+import jax
 import numpy as np
 
 from femladder._arrays import Array, is_traced, namespace, read_only, sealed
@@ -119,7 +120,7 @@ class SpokedEquilibrium(ShownInNotebooks):
         """The `count` lowest eigenvalues."""
         _check_count("count", count, 1, len(self._layout.spokes) - self._layout.held[2])
         if is_traced(self):
-            return softness.traced_theta_eigenvalues(self._linear())[:count]
+            return self._from_hessian(softness.traced_theta_eigenvalues)[:count]
         return self._theta_modes(count)[0][:count].copy()
 
     def mode(self, number: int, position: Array) -> Array:
@@ -176,19 +177,19 @@ class SpokedEquilibrium(ShownInNotebooks):
     @per_design
     def compliance(self) -> Array:
         """The 3 × 3 matrix of the tip's movement per force on it."""
-        return service.compliance(self._linear())
+        return self._from_hessian(service.compliance)
 
     @property
     @per_design
     def stiffness(self) -> service.Stiffness:
         """At the tip: `axial`, the two `sideways` ones, softer first, and `torsional`."""
-        return service.stiffness(self._linear())
+        return self._from_hessian(service.stiffness)
 
     @property
     @per_design
     def reactions(self) -> service.Reactions:
         """The force and moment that the supports apply at the `root` and at the `tip`."""
-        return service.reactions(self._linear())
+        return self._from_hessian(service.reactions)
 
     @property
     def spoke_loads(self) -> service.SpokeLoads:
@@ -255,6 +256,9 @@ class SpokedEquilibrium(ShownInNotebooks):
     def _linear(self) -> Linearization:
         return Linearization(*self._arrays(), posed=True)
 
+    def _from_hessian(self, function: Callable[[Linearization], Any]) -> Any:
+        return _traced(function, *self._arrays()) if is_traced(self) else function(self._linear())
+
     def _flanges(self) -> Flanges:
         return self._single("a shape")._kept("flanges", lambda: Flanges(*self._arrays()))
 
@@ -298,6 +302,11 @@ class SpokedEquilibrium(ShownInNotebooks):
 
 
 State: TypeAlias = Equilibrium | SpokedEquilibrium
+
+
+@partial(jax.jit, static_argnums=0)  # else a plain `grad` compiles a thousand operations one by one
+def _traced(function: Callable, layout: Layout, problem: Problem, vector: Array) -> Any:
+    return function(Linearization(layout, problem, vector, posed=True))
 
 
 def _check_count(name: str, value: object, least: int, most: int) -> None:

@@ -5,6 +5,7 @@ from functools import partial
 import jax
 import jax.numpy as jnp
 from jax import lax
+from jax.custom_batching import sequential_vmap
 
 from femladder._arrays import Array
 from femladder._jax_settings import own_settings
@@ -44,10 +45,15 @@ def traced_search(task: Task, start: Iterate, controls: Controls) -> tuple[Solut
 def _solve(
     layout: Layout, iterations: int, problem: Problem, richer: Problem, start: Array, accuracy: Array
 ) -> tuple:
-    sound = is_admissible(problem)
-    outcome = iterate(layout, problem, start, Controls(False, accuracy, iterations * sound))
-    judged = assess(layout, richer, outcome.vector, outcome.softest)
-    return outcome.vector, judged, sound & outcome.converged & jnp.isfinite(judged.energy)
+    # One design at a time stays in the processor's cache, and takes only the steps that it needs.
+    @sequential_vmap
+    def run(problem: Problem, richer: Problem, start: Array, accuracy: Array) -> tuple:
+        sound = is_admissible(problem)
+        outcome = iterate(layout, problem, start, Controls(False, accuracy, iterations * sound))
+        judged = assess(layout, richer, outcome.vector, outcome.softest)
+        return outcome.vector, judged, sound & outcome.converged & jnp.isfinite(judged.energy)
+
+    return run(problem, richer, start, accuracy)
 
 
 @partial(jax.custom_jvp, nondiff_argnums=(0,))
