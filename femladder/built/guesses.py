@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from femladder._arrays import Array, namespace
+from femladder._arrays import Array, choose, namespace
 from femladder.built.algebra.chain import LINK, NODE, POSE
 from femladder.built.element.basis import element, shape_functions
 from femladder.built.element.joints import SIDES, flanges_at
@@ -10,6 +10,26 @@ from femladder.built.element.rotations import CONJUGATE, about, compose, cross, 
 from femladder.built.flanges import Flanges
 from femladder.built.layout import THETA, Layout
 from femladder.built.task import Problem
+from femladder.model.scales import Scales
+
+
+def softened(scales: Scales, layout: Layout, problem: Problem) -> Scales:
+    """The ideal ladder whose kinks and end layers are about as short as this one's, for a named guess.
+
+    Between spokes h apart a flange bends edgewise by twisting, which makes θ' cheaper by 1 + h²/12Γ. A ribbon
+    resists that twist more than Γ alone does.
+    """
+    bay, square = scales.length / (len(layout.spokes) - 1), (problem.material.width**2).mean()
+    torsion = scales.torsion_ratio + square * (3 * scales.bending_ratio / bay**2 + 1 / 45)
+    factor = 1 + bay**2 / (12 * torsion)
+    # Where the warp turns a short ladder through half a turn, the bays have little twist left to give.
+    warp = abs(scales.warp)
+    factor = choose(
+        (warp * scales.length < 3.6) & (warp**2 > 1.5 * factor * abs(scales.epsilon)), 1.0, factor
+    )
+    return scales._replace(
+        bending_ratio=factor * scales.bending_ratio, torsion_ratio=factor * scales.torsion_ratio
+    )
 
 
 def from_angles(layout: Layout, problem: Problem, at_spokes: Array) -> Array:

@@ -8,7 +8,7 @@ from femladder._arrays import Array, is_traced
 from femladder._errors import ConvergenceError, InputError
 from femladder.built.equilibrium import SpokedEquilibrium
 from femladder.built.estimate import ENRICHMENT, Assessment, assess
-from femladder.built.guesses import carried, from_angles
+from femladder.built.guesses import carried, from_angles, softened
 from femladder.built.layout import Layout
 from femladder.built.linearization import Linearization
 from femladder.built.meshing import finer_layout, first_layout, given_layout, sees
@@ -24,6 +24,7 @@ _UNSTABLE, _MARGINAL = VERDICTS.index("unstable"), VERDICTS.index("marginal")
 _KICK = 0.05  # radians along a negative mode
 _SHARPENINGS = 3
 _PATIENCE = 5  # refinements
+_USELESS = 0.2  # radians of error
 _MOST_ROUNDS = 60
 
 
@@ -58,7 +59,7 @@ def begin(task: Task, guess: Any, mesh: Mesh | None = None) -> Iterate:
         if _is_near(guess, layout, problem):
             return Iterate(layout, problem, carried(*guess._arrays(), layout, problem))
         guess = guess.as_guess(task.model.length)
-    angles = guessed_profile(guess, task.ideal.scales)(task.model.spoke_positions)
+    angles = guessed_profile(guess, softened(task.ideal.scales, layout, problem))(task.model.spoke_positions)
     if not is_traced(angles) and not np.isfinite(angles).all():
         raise InputError("guess must be finite everywhere from 0 to L; remove the NaN or infinity.")
     return Iterate(layout, problem, from_angles(layout, problem, angles))
@@ -81,7 +82,7 @@ def search(
     """The equilibrium near `start`, or the minimum below it."""
     found, softest, settled = start, None, False
     reach, steps, sharpenings = 0.0, 0, 0
-    errors: list[float] = []
+    rough: list[Solution] = []
     tight = controls._replace(accuracy=controls.accuracy / 1e4)
     for _ in range(_MOST_ROUNDS):
         if softest is None:
@@ -100,7 +101,9 @@ def search(
         if falls and Linearization(*found).factor().negatives:  # else only a richer space has the way down
             found = kicked(found, _KICK)
         elif refine and (falls or not is_resolved(judged, tolerance)):
-            _require_progress(errors := [*errors, judged.mesh_error], found, judged)
+            rough.append(Solution(found, judged, reach, steps))
+            if _is_stuck(rough):
+                return _best_of(rough, controls.descend)
             found = refined(task, found, judged.roughness)
             if found.layout.degree > last.degree and judged.mesh_error + judged.roughness.max() < 1e-4:
                 found, softest = found._replace(vector=judged.enriched), judged.softest
@@ -113,14 +116,26 @@ def search(
     raise ConvergenceError("the descent keeps ending on a saddle. Start from another guess.")
 
 
-def _require_progress(errors: list[float], found: Iterate, judged: Assessment) -> None:
-    """A strongly twisted ribbon can jump in curvature, where no polynomial follows it."""
-    if len(errors) > _PATIENCE and min(errors[-_PATIENCE:]) > min(errors[:-_PATIENCE]) / 30:
-        roughest = int(judged.roughness.argmax())
+def _is_stuck(rough: list[Solution]) -> bool:
+    """A strongly twisted ribbon creases: its curvature jumps, and no polynomial follows that."""
+    errors = [solution.assessment.mesh_error for solution in rough]
+    return len(errors) > _PATIENCE and min(errors[-_PATIENCE:]) > min(errors[:-_PATIENCE]) / 30
+
+
+def _best_of(rough: list[Solution], descend: bool) -> Solution:
+    """Its error covers the spread of the last few, since a richer step cannot see a crease move."""
+    recent = rough[-_PATIENCE:]
+    usable = [each for each in recent if not (descend and each.assessment.verdict == _UNSTABLE)] or recent
+    best = min(usable, key=lambda solution: solution.assessment.error)
+    angles = np.array([each.found.layout.theta(each.found.vector) for each in recent])
+    error = max(best.assessment.error, 2 * np.ptp(angles, axis=0).max())
+    if error > _USELESS or (descend and best.assessment.verdict == _UNSTABLE):
+        place = best.found.problem.nodes[best.assessment.roughness.argmax()]
         raise ConvergenceError(
-            f"a flange creases near R = {found.problem.nodes[roughest : roughest + 2].mean():.3g}, "
-            f"and θ errs by {min(errors):.0e}. Lower the load or add spokes; or raise tol for a rough shape."
+            f"a flange creases near R = {place:.3g}, which leaves θ in doubt by {error:.1g}. "
+            "Lower the load, or add spokes."
         )
+    return best._replace(assessment=best.assessment._replace(error=error), steps=rough[-1].steps)
 
 
 def judge(task: Task, found: Iterate, softest: Softest | None = None) -> Assessment:

@@ -1,5 +1,6 @@
 """`minimize` and `solve`: check the input, then hand it to the main loop of its model."""
 
+import warnings
 from typing import Any
 
 import jax
@@ -114,6 +115,12 @@ def _find_built(
         _require_traceable(mesh, descent, has_float64)
         return built.state_of(task, *traced_search(task, start, controls), mesh)
     solution = built.search(task, start, controls, tol, refine=mesh is None)
+    if mesh is None and not built.is_resolved(solution.assessment, tol):
+        warnings.warn(
+            f"a flange creases, so θ is good only to {solution.assessment.error:.0e}, not to tol. "
+            "Add spokes or lower the load; a larger tol accepts it.",
+            stacklevel=4,
+        )
     return built.state_of(task, solution if mesh is None else built.with_sampling_error(task, solution))
 
 
