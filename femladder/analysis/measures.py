@@ -35,7 +35,7 @@ def wells_of(design: Design, *, saddles: bool = True) -> dict[str, Well]:
         census = equilibria(design.model, loading=design.loading)
         states, ways = list(census), barriers(census) if saddles else ()
     else:
-        states, ways = stable_states(design.model, design.loading), ()
+        states, ways = [*stable_states(design.model, design.loading)], ()
     wells = {
         state.kind: Well(state, tuple(dict.fromkeys(way.saddle for way in ways if way.start is state)))
         for state in sorted(states, key=lambda state: -state.potential)
@@ -57,7 +57,7 @@ def measure(design: Design, wells: Mapping[str, Well], figure: Figure) -> float:
     if name == "mass":
         return math.nan if design.mass is None else float(design.mass)
     try:
-        value = _IN_MODEL_UNITS[name](design, wells[kind]) if kind in wells else None
+        value = _IN_MODEL_UNITS[name](design, wells[kind]) if kind and kind in wells else None
     except ConvergenceError:
         value = None
     dimension = MEASURES[name].dimension

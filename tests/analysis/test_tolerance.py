@@ -40,6 +40,7 @@ def study():
     return fl.tolerance(strip(), 1024)
 
 
+@pytest.mark.long
 def test_the_yield_of_a_scattered_warp(study):
     low, high = study.interval
     assert round(YIELD, 4) == 0.8990
@@ -48,12 +49,14 @@ def test_the_yield_of_a_scattered_warp(study):
     assert study.failures == {"the perversion is not stable": study.counts.failed}
 
 
+@pytest.mark.long
 def test_how_far_the_warp_must_close(study):
     (allowance,) = study.allowances
     assert allowance.yield_if_exact == 1
     assert 0.1 * allowance.factor == pytest.approx((2.2 - ONSET) / norm.ppf(0.99), rel=0.04)
 
 
+@pytest.mark.long
 def test_the_nominal_figures_are_those_of_a_census(study):
     design = study.design
     ways = fl.barriers(fl.equilibria(design.model))

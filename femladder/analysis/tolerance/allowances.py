@@ -61,8 +61,10 @@ def _stratified(passed: np.ndarray, sizes: np.ndarray, count: int) -> tuple[np.n
     groups = sorted((extreme, np.flatnonzero(~passed), np.setdiff1d(passes, extreme)), key=len)
     chosen, weights = [], []
     for place, group in enumerate(groups):
-        chosen.append(group[: max(1, (count - sum(map(len, chosen))) // (len(groups) - place))])
-        weights.append(np.full(len(chosen[-1]), len(group) / max(1, len(chosen[-1])) / len(passed)))
+        taken = group[: max(1, count // (len(groups) - place))]
+        count -= len(taken)
+        chosen.append(taken)
+        weights.append(np.full(len(taken), len(group) / max(1, len(taken)) / len(passed)))
     return np.concatenate(chosen), np.concatenate(weights)
 
 

@@ -36,7 +36,13 @@ def samples_over_region(study: ToleranceStudy, region: Region, ax: Axes) -> Axes
         )
         names, colours = zip(*occurring.values(), strict=True)
         groups = [drawn[0][outcomes == code] for code in occurring]
-        ax.hist(groups, np.linspace(*grid[0][[0, -1]], 61).tolist(), stacked=True, color=colours, label=names)
+        ax.hist(
+            groups,
+            np.linspace(grid[0][0], grid[0][-1], 61).tolist(),
+            stacked=True,
+            color=colours,
+            label=names,
+        )
         ax.axvline(nominal[0], color=palette.INK, linewidth=1, label="nominal")
     else:
         ax.pcolormesh(
