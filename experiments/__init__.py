@@ -25,6 +25,7 @@ NAMES = (
     "moving_window",
     "tapered_flange",
     "twistless_spring",
+    "solid_model",
 )
 
 

@@ -6,7 +6,7 @@ import platform
 import jax
 import numpy as np
 
-from experiments.benchmarks import branch, processes, solves, tolerances
+from experiments.benchmarks import branch, built, processes, solves, tolerances
 from experiments.benchmarks.measure import Row
 
 BENCHMARKS = {
@@ -19,6 +19,12 @@ BENCHMARKS = {
         processes.startup,
         processes.elements,
         processes.maps,
+        built.built_solve,
+        built.built_service,
+        built.built_spokes,
+        built.loaded_spokes,
+        built.built_startup,
+        built.built_batch,
         tolerances.tolerance,
     )
 }

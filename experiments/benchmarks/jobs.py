@@ -4,6 +4,7 @@ import json
 import resource
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -37,6 +38,27 @@ def elements(count: int) -> dict[str, float]:
     return {"seconds": float(np.median(in_turn(lambda: solve(mesh), rounds=5))), "bytes": rise}
 
 
+def spokes(count: int, loaded: bool = False) -> dict[str, float]:
+    """The prototype's strip, with bays of one length. A load is its weight, scaled to sag by about 1 %."""
+
+    def solve(count: int) -> bool:
+        length = 0.4 * (count - 1)
+        ideal = fl.Ladder(length, 0.003735, 0.000437, warp=0.02, stretch_stiffness=481)
+        built = fl.SpokedLadder(ideal, count, fl.Ribbon(0.158, 0.000263, 0.3))
+        weight = fl.Loading(support="cantilever", gravity=(0, -0.02 / length**3, 0))
+        state = fl.solve(built, "left_helix", loading=weight if loaded else None)
+        return state.stable and (not loaded or state.frequencies(6)[0] > 0)
+
+    solve(3)
+    before = _peak_bytes()
+    require(solve(count), f"the helix on {count} spokes is not stable")
+    rise = _peak_bytes() - before
+    return {
+        "seconds": float(np.median(in_turn(lambda: solve(count), rounds=1 + 100 // count))),
+        "bytes": rise,
+    }
+
+
 def stability_map(rows: int, columns: int) -> dict[str, float]:
     fl.stability_map(LONG_PERVERSION.model, warp=[0, 1], length=[2, 30])  # compiles
     warp, length = np.linspace(0, 1, rows), np.linspace(2, 30, columns)
@@ -58,5 +80,11 @@ def tolerance(samples: int) -> dict[str, float]:
 
 if __name__ == "__main__":
     fl.keep_compiled_code()
-    job = {"elements": elements, "map": stability_map, "tolerance": tolerance}[sys.argv[1]]
+    job = {
+        "elements": elements,
+        "map": stability_map,
+        "tolerance": tolerance,
+        "spokes": spokes,
+        "loaded_spokes": partial(spokes, loaded=True),
+    }[sys.argv[1]]
     print(json.dumps(job(*map(int, sys.argv[2:]))))  # type: ignore[operator]

@@ -47,14 +47,14 @@ class Service:
         support = Loading(support=self._loading.support, root_angle=self._loading.root_angle)
         if not is_loaded(replace(self._loading, root_angle=None)):
             return None
-        return self._weightless if not is_loaded(self._axial_only(root_angle=None)) else self._under(support)
+        return self.weightless if not is_loaded(self._axial_only(root_angle=None)) else self._under(support)
 
     @cached_property
     def sag(self) -> float | None:
         """The furthest that weight and tip force move a spoke's midpoint. None without them."""
         if not np.any([self._loading.gravity, self._loading.tip_force]):
             return None
-        now, before = (s.flanges(s.spoke_positions).midline for s in (self.state, self._weightless))
+        now, before = (s.flanges(s.spoke_positions).midline for s in (self.state, self.weightless))
         return float(np.linalg.norm(now - before, axis=1).max())
 
     @cached_property
@@ -75,7 +75,7 @@ class Service:
         return limit_load(self.state) if has_dead_load(self._loading) else None
 
     @cached_property
-    def _weightless(self) -> Any:
+    def weightless(self) -> Any:
         return self._under(self._axial_only())
 
     def _axial_only(self, **changes: Any) -> Loading:

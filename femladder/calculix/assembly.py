@@ -79,7 +79,7 @@ class Assembly:
         return np.array([-y, x, 0.0]) / (x * x + y * y)
 
     def held_twist(self) -> list[Equation]:
-        if "twist" not in self.solid.service.held:
+        if "twist" not in self.solid.loads.held:
             return []
         rates = self.twisting()
         return [

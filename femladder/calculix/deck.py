@@ -81,7 +81,7 @@ def _spokes(assembly: Assembly) -> Iterator[str]:
         # Simpson's weights give a uniform bar's moment of inertia.
         ("SPOKEENDS", [end for spoke in spokes for end in (spoke.minus, spoke.plus)], solid.spoke_mass / 6),
         ("SPOKECENTRES", [spoke.centre for spoke in spokes], solid.spoke_mass * 2 / 3),
-        ("TIPMASS", [spokes[-1].centre], solid.service.tip_mass),
+        ("TIPMASS", [spokes[-1].centre], solid.loads.tip_mass),
     ):
         if mass:
             yield f"*ELEMENT, TYPE=MASS, ELSET={name}"

@@ -1,16 +1,15 @@
 """From a design and one of its states to a solid, and to the figures that the solid should confirm."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from femladder._errors import ConvergenceError, InputError
+from femladder.analysis.service import Service
 from femladder.calculix.bricks import ACROSS
 from femladder.calculix.figures import Figures
 from femladder.calculix.materials import layers, material
-from femladder.calculix.run import largest_move
-from femladder.calculix.solid import Curve, Service, Solid, Strip
+from femladder.calculix.solid import Curve, Loads, Solid, Strip
 from femladder.design.reader import Design
 from femladder.design.strips.solid import SolidStrip
 from femladder.design.units import Units
@@ -19,7 +18,6 @@ from femladder.model.profile import value_at
 from femladder.model.shape import Shape, relaxed_flanges
 from femladder.model.spoked import SpokedLadder
 from femladder.study.shape import require_single
-from femladder.study.verbs import solve
 
 MODES = 6
 MAX_BRICKS = 200_000
@@ -54,7 +52,8 @@ def describe(state: Any, design: Design) -> Solid:
         raise InputError("a CalculiX deck needs a state of the design's own model, such as minimize returns.")
     require_single(state)
     birod, scale = state.model.model.as_birod(), 1e3 * units.metres
-    start = _unweighed(state) or state
+    service = Service(state)
+    start = service.weightless if _sags(service) else state
     at, spokes = _stations(start, solids, units.metres)
     curves = (_curves(form, scale) for form in (start.flanges(at), relaxed_flanges(birod, at)))
     minus, plus = (
@@ -78,36 +77,33 @@ def describe(state: Any, design: Design) -> Solid:
         spokes,
         np.asarray(start.spoke_angles),
         tonnes * float(state.model.spoke_mass),
-        Service() if state.loading is None else _service(state.loading, units),
+        Loads() if state.loading is None else _loads(state.loading, units),
         MODES if tonnes else 0,
         start is not state,
     )
 
 
-def expected(state: Any, design: Design, modes: int = 3) -> Figures:
+def expected(state: Any, design: Design) -> Figures:
     """The built ladder's own figures."""
-    units, _ = require_solid(design)
-    at, unweighed = np.asarray(state.spoke_positions), _unweighed(state)
-    sag = unweighed and units.metres * largest_move(*(one.flanges(at).midline for one in (unweighed, state)))
-    frequencies = (units.hertz * state.frequencies(modes)).tolist() if units.hertz and state.stable else ()
-    theta = state.spoke_angles.tolist()
+    (units, _), service = require_solid(design), Service(state)
     return Figures(
-        units.joules * float(state.energy), theta, units.metres * float(state.span), sag, frequencies
+        units.joules * float(state.energy),
+        state.spoke_angles.tolist(),
+        units.metres * float(state.span),
+        units.metres * service.sag if _sags(service) and service.sag is not None else None,
+        (units.hertz * service.frequencies).tolist() if units.hertz and state.stable else (),
     )
 
 
-def _unweighed(state: Any) -> Any:
-    """The same stable state without gravity and tip force, if it has either and can do without them."""
-    loading = state.loading
-    if loading is None or not np.any([loading.gravity, loading.tip_force]) or not state.stable:
-        return None
+def _sags(service: Service) -> bool:
+    """Whether the state has a weight or a tip force, and is the same stable state without them."""
     try:
-        found = solve(state.model, state, loading=replace(loading, gravity=(0, 0, 0), tip_force=(0, 0, 0)))
+        if not service.state.stable or service.sag is None:
+            return False
     except ConvergenceError:
-        return None
-    return (
-        found if found.stable and abs(found.spoke_angles - state.spoke_angles).max() < _SAME_STATE else None
-    )
+        return False
+    turned = service.weightless.spoke_angles - service.state.spoke_angles
+    return bool(service.weightless.stable and abs(turned).max() < _SAME_STATE)
 
 
 def _stations(
@@ -140,9 +136,9 @@ def _curves(form: Shape, scale: float) -> tuple[Curve, Curve]:
     return Curve(scale * form.minus, form.minus_frames), Curve(scale * form.plus, form.plus_frames)
 
 
-def _service(loading: Loading, units: Units) -> Service:
+def _loads(loading: Loading, units: Units) -> Loads:
     tonnes = 1e-3 * (units.kilograms or 0.0)
-    return Service(
+    return Loads(
         loading.support or "grips",
         tuple(name for name in ("extension", "twist", "root_angle") if getattr(loading, name) is not None),
         units.newtons * float(loading.force),

@@ -26,13 +26,11 @@ class Row(NamedTuple):
     solid: float
     difference: float  # in radians for an angle, and otherwise a share of the solid's value
     tolerance: float
-    stiffer: bool = False  # whether the built ladder errs as rigid joints would make it
+    of_state: bool = True  # whether a miss means that the solid is in another state
 
     @property
     def verdict(self) -> str:
-        if abs(self.difference) <= self.tolerance:
-            return "agrees"
-        return "stiffer" if self.stiffer and abs(self.difference) <= 2 * self.tolerance else "differs"
+        return "agrees" if abs(self.difference) <= self.tolerance else "differs"
 
     def shown(self, amount: float, signed: bool = False) -> str:
         """A difference or a tolerance as text."""
@@ -43,6 +41,11 @@ class Row(NamedTuple):
 
 def compare(built: Figures, solid: Figures) -> list[Row]:
     return list(_rows(built, solid))
+
+
+def confirmed(rows: list[Row]) -> bool:
+    """Whether the solid has the same state, and no mode that grows where the built ladder has none."""
+    return bool(rows) and all(row.verdict == "agrees" for row in rows if row.of_state)
 
 
 def _rows(built: Figures, solid: Figures) -> Iterator[Row]:
@@ -57,10 +60,8 @@ def _rows(built: Figures, solid: Figures) -> Iterator[Row]:
         )
     yield relative("span", "length", built.span, solid.span, SPAN, 1e-3)
     if built.sag is not None and solid.sag is not None:
-        yield relative("sag", "length", built.sag, solid.sag, SAG, 1e-9)._replace(
-            stiffer=built.sag < solid.sag
-        )
+        yield relative("sag", "length", built.sag, solid.sag, SAG, 1e-9)._replace(of_state=False)
     for mode, (ours, its) in enumerate(zip(built.frequencies, solid.frequencies, strict=False), 1):
         yield relative(f"frequency {mode}", "frequency", ours, its, FREQUENCY, 1e-9)._replace(
-            stiffer=ours > its
+            of_state=its <= 0
         )

@@ -64,13 +64,9 @@ def read(assembly: Assembly, printed: str) -> Figures:
         energy=1e-3 * energies[-1].item(),
         theta=(solid.theta + (turned + np.pi) % (2 * np.pi) - np.pi).tolist(),
         span=1e-3 * float(np.linalg.norm(loaded[middles[-1]] - loaded[middles[0]])),
-        sag=1e-3 * largest_move(unloaded[0][middles], loaded[middles]) if solid.sags else None,
-        frequencies=_frequencies(printed, solid.modes, solid.service.support is None) if solid.modes else (),
+        sag=1e-3 * np.linalg.norm((loaded - unloaded[0])[middles], axis=1).max() if solid.sags else None,
+        frequencies=_frequencies(printed, solid.modes, solid.loads.support is None) if solid.modes else (),
     )
-
-
-def largest_move(before: np.ndarray, after: np.ndarray) -> float:
-    return float(np.linalg.norm(after - before, axis=-1).max())
 
 
 def _moved(assembly: Assembly, table: np.ndarray) -> np.ndarray:

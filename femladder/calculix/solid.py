@@ -44,7 +44,7 @@ class Strip(NamedTuple):
     materials: tuple[Material, ...]  # one for each slice
 
 
-class Service(NamedTuple):
+class Loads(NamedTuple):
     """The support and the loads. What is `held` stays as it is in the placed flanges."""
 
     support: str | None = None
@@ -62,6 +62,6 @@ class Solid(NamedTuple):
     spokes: np.ndarray  # their stations
     theta: np.ndarray  # at the spokes, whole turns included
     spoke_mass: float = 0.0
-    service: Service = Service()
+    loads: Loads = Loads()
     modes: int = 0  # how many frequencies to find
     sags: bool = False  # whether the flanges are placed as they lie without the weight and the tip force

@@ -49,7 +49,7 @@ def steps(assembly: Assembly) -> Iterator[str]:
         yield "** The weight and the tip force come on, and the ladder sags."
         yield from _static(assembly, support, True)
     if solid.modes:
-        floats = solid.service.support is None
+        floats = solid.loads.support is None
         yield "** Vibration about that state. Keep this step last: CalculiX then forgets the prestress."
         yield from ["** The first six modes are those of a rigid body."] * floats
         yield from ("*STEP, PERTURBATION", "*FREQUENCY", line(solid.modes + floats * RIGID_MODES))
@@ -71,14 +71,14 @@ def _prestress(assembly: Assembly) -> Iterator[str]:
 
 def _support(assembly: Assembly) -> Held:
     """A floating ladder stands as a cantilever, which carries nothing and only stops it from drifting."""
-    service, root, tip = assembly.solid.service, assembly.spokes[0], assembly.spokes[-1]
+    loads, root, tip = assembly.solid.loads, assembly.spokes[0], assembly.spokes[-1]
     held = {(root.middle, 1), (root.middle, 2), (root.middle, 3), (root.vector, 2), (root.vector, 3)}
-    if service.support == "grips":
+    if loads.support == "grips":
         held |= {(tip.middle, 1), (tip.middle, 2), (tip.vector, 3)}
     else:
         held.add((ROOT, 1))
     also = {"extension": (tip.middle, 3), "root_angle": (ROOT, 2)}
-    return held | {also[name] for name in also if name in service.held}
+    return held | {also[name] for name in also if name in loads.held}
 
 
 def _boundary(held: Held) -> Iterator[str]:
@@ -87,15 +87,15 @@ def _boundary(held: Held) -> Iterator[str]:
 
 
 def _loads(assembly: Assembly, weighed: bool) -> Iterator[str]:
-    solid, service, tip = assembly.solid, assembly.solid.service, assembly.spokes[-1]
-    gravity, up = np.array(service.gravity), np.array([0.0, 0.0, 1.0])
+    solid, loads, tip = assembly.solid, assembly.solid.loads, assembly.spokes[-1]
+    gravity, up = np.array(loads.gravity), np.array([0.0, 0.0, 1.0])
     forces = {spoke.middle: weighed * solid.spoke_mass * gravity for spoke in assembly.spokes}
-    forces[tip.middle] += service.force * up + weighed * (service.tip_mass * gravity + service.tip_force)
+    forces[tip.middle] += loads.force * up + weighed * (loads.tip_mass * gravity + loads.tip_force)
     # A couple of fixed forces: it falls short of the torque by the cosine of the solid's further twist.
-    forces[tip.vector] = service.torque * assembly.twisting()
-    loads = [
+    forces[tip.vector] = loads.torque * assembly.twisting()
+    lines = [
         line(node, way, part) for node, force in forces.items() for way, part in enumerate(force, 1) if part
     ]
-    yield from ("*CLOAD, OP=NEW", *loads)
+    yield from ("*CLOAD, OP=NEW", *lines)
     if size := weighed * float(np.linalg.norm(gravity)):
         yield from ("*DLOAD", line("FLANGES", "GRAV", size, *gravity / size))

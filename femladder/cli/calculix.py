@@ -7,7 +7,7 @@ from femladder._errors import ConvergenceError, InputError
 from femladder._words import listed, spoken
 from femladder.calculix.assembly import Assembly
 from femladder.calculix.describe import describe, expected, require_solid
-from femladder.calculix.figures import Figures, Row, compare
+from femladder.calculix.figures import Figures, Row, compare, confirmed
 from femladder.calculix.run import find_ccx, run
 from femladder.cli import terminal
 from femladder.cli.designs import chosen_state, open_design
@@ -49,10 +49,11 @@ def verify_design(name: str, state_name: str | None, as_json: bool) -> bool:
     except ConvergenceError as error:
         failure = str(error)
     rows = compare(built, solid) if solid else []
-    passed = solid is not None and all(row.verdict != "differs" for row in rows)
+    passed = confirmed(rows)
     if as_json:
         record = {"format": FORMAT, "name": design.name, "kind": state.kind, "stability": state.stability}
-        record |= {"passed": passed, "converged": solid is not None, "failure": failure}
+        record |= {"converged": solid is not None, "failure": failure, "passed": passed}
+        record |= {"agrees": passed and all(row.verdict == "agrees" for row in rows)}
         record |= {"bricks": assembly.bricks, "built": _record(built), "solid": solid and _record(solid)}
         terminal.emit(json_text(record | {"comparison": list(map(_entry, rows)), "versions": versions()}))
     elif solid:
@@ -100,20 +101,16 @@ def _cells(row: Row, units: Units) -> dict[str, str]:
 
 
 def _conclusion(rows: list[Row], solid: Figures) -> str:
-    differs, stiffer = ([row.name for row in rows if row.verdict == one] for one in ("differs", "stiffer"))
-    if differs:
-        found = f"The solid differs in {listed(differs)}."
-    elif stiffer:
+    misses = [row.name for row in rows if row.verdict == "differs"]
+    if not confirmed(rows):
+        found = f"The solid does not confirm this state: it differs in {listed(misses)}."
+    elif misses:
         found = (
-            f"The solid has the same state, but is softer in {listed(stiffer)}. "
-            "Its flanges give around each hinge, where femladder's are rigid."
+            f"The solid confirms the state, but differs in {listed(misses)}. Design to the solid's figures "
+            "there: its flanges give in shear and around each hinge, and femladder's do not."
         )
     else:
         found = "The solid agrees."
     if not solid.frequencies:
         return f"{found} Give a density to have its vibration, and so its stability, checked too."
-    return (
-        f"{found} It is unstable: a negative frequency is a mode that grows."
-        if solid.frequencies[0] < 0
-        else found
-    )
+    return found + (solid.frequencies[0] < 0) * " It is unstable: a negative frequency is a mode that grows."

@@ -3,7 +3,7 @@
 import pytest
 
 from femladder import ConvergenceError
-from femladder.calculix.figures import Figures, compare
+from femladder.calculix.figures import Figures, compare, confirmed
 from femladder.calculix.run import _frequencies, _tables
 
 HEADING = """
@@ -37,23 +37,23 @@ def test_fortrans_numbers_are_read_and_others_refused():
 
 
 @pytest.mark.parametrize(
-    ("change", "verdicts"),
+    ("change", "misses", "same_state"),
     [
-        ({"energy": 0.109}, {}),
-        ({"energy": 0.111}, {"energy": "differs"}),
-        ({"energy": float("nan")}, {"energy": "differs"}),
-        ({"theta": [1.0, 1.31, 1.2, 1.3, 1.4]}, {"θ at spoke 2": "differs"}),
-        ({"span": 0.18}, {"span": "differs"}),
-        ({"sag": 0.006}, {"sag": "stiffer"}),
-        ({"sag": 0.014}, {"sag": "differs"}),
-        ({"frequencies": [12.0, 16.0]}, {"frequency 1": "stiffer", "frequency 2": "differs"}),
-        ({"frequencies": [13.1, 20.0]}, {"frequency 1": "differs"}),
+        ({"energy": 0.109}, [], True),
+        ({"energy": 0.111}, ["energy"], False),
+        ({"energy": float("nan")}, ["energy"], False),
+        ({"theta": [1.0, 1.31, 1.2, 1.3, 1.4]}, ["θ at spoke 2"], False),
+        ({"span": 0.18}, ["span"], False),
+        ({"sag": 0.006}, ["sag"], True),
+        ({"frequencies": [11.4, 16.0]}, ["frequency 2"], True),
     ],
 )
-def test_only_a_stiffer_ladder_may_pass_a_tolerance(change, verdicts):
+def test_each_miss_is_named(change, misses, same_state):
     rows = compare(SOLID._replace(**change), SOLID)
-    assert {row.name: row.verdict for row in rows if row.verdict != "agrees"} == verdicts
+    assert [row.name for row in rows if row.verdict != "agrees"] == misses
+    assert confirmed(rows) == same_state
 
 
-def test_an_unstable_solid_never_confirms_a_stable_state():
-    assert compare(SOLID, SOLID._replace(frequencies=[-10.0, 20.0]))[-2].verdict == "differs"
+def test_neither_an_unstable_solid_nor_a_missing_one_confirms_a_stable_state():
+    assert not confirmed(compare(SOLID, SOLID._replace(frequencies=[-10.0, 20.0])))
+    assert not confirmed([])

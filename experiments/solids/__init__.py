@@ -1,0 +1,1 @@
+"""The built ladder against solids in CalculiX. `python -m experiments.solids` makes the tables."""

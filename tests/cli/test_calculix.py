@@ -1,0 +1,159 @@
+"""`export` to a deck and `verify --calculix`. The long tests need ccx, and fail without it."""
+
+import json
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import femladder as fl
+from experiments.solids.cases import CASES
+from femladder.calculix.assembly import Assembly
+from femladder.calculix.describe import describe
+from femladder.calculix.materials import material
+from femladder.calculix.run import read
+from femladder.cli.designs import chosen_state
+from femladder.design.examples import example_text
+from femladder.design.reader import parse_design
+
+# Straight and free of stress, so that it bends about its spokes as two beams do.
+BEAM = """
+[ladder]
+length = "100 mm"
+spoke_length = "20 mm"
+[spokes]
+count = 3
+mass = "0.2 g"
+[flange]
+width = "4 mm"
+thickness = "1 mm"
+curvature = 0
+youngs_modulus = "200 GPa"
+poisson_ratio = 0.3
+density = "8000 kg/m^3"
+[loading]
+support = "cantilever"
+root_angle = "0 deg"
+tip_force = ["0 N", "0.05 N", "0 N"]
+tip_mass = "3 g"
+gravity = ["0 m/s^2", "10 m/s^2", "0 m/s^2"]
+"""
+PLATE = example_text("prototype") + 'd22 = "0.139 N*m"\n{}\n[spokes]\ncount = 3\n'
+
+
+def written(source):
+    Path("design.toml").write_text(source, encoding="utf-8")
+    return "design.toml"
+
+
+@pytest.fixture
+def stand_in(tmp_path, monkeypatch):
+    """Make the only ccx a shell script."""
+    monkeypatch.setenv("PATH", str(tmp_path))
+
+    def install(script):
+        (tmp_path / "ccx").write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / "ccx").chmod(0o755)
+
+    return install
+
+
+def test_without_ccx_it_says_how_to_install_it(femladder, stand_in):
+    status, out, err = femladder("verify", written(BEAM), "--calculix")
+    assert (status, out) == (2, "")
+    assert "apt-get install calculix-ccx" in err
+
+
+@pytest.mark.parametrize(
+    ("script", "reason"),
+    [
+        ("echo ' STEP 3'; echo ' *ERROR: too many cutbacks'; exit 201", "in step 3: too many cutbacks"),
+        ("echo ' *ERROR: too many cutbacks'; echo Job finished; : > ladder.dat", "too many cutbacks"),
+        ("echo Job finished; : > ladder.dat", "no results"),
+        ("exit 0", "exit status 0"),
+    ],
+)
+def test_a_failed_run_is_never_agreement(femladder, stand_in, script, reason):
+    stand_in(script)
+    design = written(PLATE.format(""))
+    status, out, err = femladder("verify", design, "--calculix")
+    assert (status, out) == (1, "")
+    assert "did not converge" in err
+    assert reason in err
+
+
+def test_a_failed_run_gives_json_with_no_comparison(femladder, stand_in):
+    stand_in("exit 1")
+    status, out, _ = femladder("verify", written(PLATE.format("")), "--calculix", "--json")
+    record = json.loads(out)
+    assert (status, record["passed"], record["converged"], record["comparison"]) == (1, False, False, [])
+
+
+@pytest.mark.parametrize(
+    ("source", "remedy"),
+    [
+        (example_text("tristable"), "with units"),
+        (example_text("prototype"), "[spokes]"),
+        (PLATE.format('d16 = "0.05 N*m"'), "layup"),
+        (PLATE.format('in_plane_modulus = "70 GPa"'), "layup"),
+    ],
+    ids=["dimensionless", "ideal", "coupled plate", "plate of two moduli"],
+)
+def test_what_has_no_solid_is_refused(femladder, source, remedy):
+    for arguments in (["export", "--out", "ladder.inp"], ["verify", "--calculix"]):
+        status, _, err = femladder(*arguments, written(source))
+        assert status == 2
+        assert remedy in err
+    assert not Path("ladder.inp").exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "remedy"),
+    [
+        ("verify --calculix", "DESIGN"),
+        ("verify built", "--calculix"),
+        ("verify built --calculix --ladders 5", "--ladders"),
+        ("export built --out ladder.inp --relaxed", "--relaxed"),
+        ("export built --out ladder.inp --samples 9", "--samples"),
+    ],
+)
+def test_options_that_would_do_nothing_are_refused(femladder, arguments, remedy):
+    status, _, err = femladder(*arguments.split())
+    assert status == 2
+    assert remedy in err
+
+
+def test_a_plate_becomes_the_ply_that_has_its_bending_matrix():
+    found = material(parse_design(PLATE.format('d12 = "0.042 N*m"')).minus, 0.0)
+    compliance = np.array([[1, -found.nu12], [-found.nu12, found.e1 / found.e2]]) / found.e1
+    per_modulus = 0.55**3 / 12 / 1000
+    assert per_modulus * np.linalg.inv(compliance) == pytest.approx(
+        np.array([[1.986, 0.042], [0.042, 0.139]])
+    )
+    assert per_modulus * found.g12 == pytest.approx(0.0603)
+
+
+@pytest.mark.long
+def test_the_prototypes_exported_deck_runs_as_it_stands(femladder):
+    """The figures are those of a solid that was meshed and prestressed by another program."""
+    assert femladder("export", written(CASES["prototype"].source), "--out", "ladder.inp").status == 0
+    subprocess.run(["ccx", "-i", "ladder"], check=True, capture_output=True)
+    design = fl.read_design("design.toml")
+    solid = read(Assembly(describe(chosen_state(design, None), design)), Path("ladder.dat").read_text())
+    assert solid.energy == pytest.approx(0.1424, rel=0.03)
+    assert abs(solid.theta[2]) == pytest.approx(1.584, abs=0.002)
+    assert solid.span == pytest.approx(0.1257, abs=1e-4)
+    assert solid.frequencies[:3] == pytest.approx([143, 456, 585], rel=0.04)
+
+
+@pytest.mark.long
+def test_a_straight_cantilever_sags_as_a_beam_does(femladder):
+    record = femladder("verify", written(BEAM), "--calculix", "--json").json
+    stiffness, length, spoke = 2 * 200e9 * 1e-3 * 4e-3**3 / 12, 0.1, 0.2e-3 * 10
+    at_tip, spread = 0.05 + 3e-3 * 10 + spoke, 2 * 8000 * 4e-6 * 10
+    sag = (at_tip / 3 + spoke * 5 / 48 + spread * length / 8) * length**3 / stiffness
+    assert record["solid"]["sag_metre"] == pytest.approx(sag, rel=0.02)
+    assert record["built"]["sag_metre"] == pytest.approx(sag, rel=1e-3)
+    assert {row["verdict"] for row in record["comparison"]} == {"agrees"}
+    assert len(record["comparison"]) >= 9
