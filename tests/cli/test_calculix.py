@@ -13,7 +13,6 @@ from femladder.calculix.assembly import Assembly
 from femladder.calculix.describe import describe
 from femladder.calculix.materials import material
 from femladder.calculix.run import read
-from femladder.cli.designs import chosen_state
 from femladder.design.examples import example_text
 from femladder.design.reader import parse_design
 
@@ -49,8 +48,9 @@ def written(source):
 
 @pytest.fixture
 def stand_in(tmp_path, monkeypatch):
-    """Make the only ccx a shell script."""
+    """Make the only ccx a shell script, and spare the search for every state."""
     monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setattr("femladder.cli.calculix.chosen_state", lambda design, _: fl.solve(design.model, 1.5))
 
     def install(script):
         (tmp_path / "ccx").write_text(f"#!/bin/sh\n{script}\n")
@@ -136,13 +136,18 @@ def test_a_plate_becomes_the_ply_that_has_its_bending_matrix():
 
 @pytest.mark.long
 def test_the_prototypes_exported_deck_runs_as_it_stands(femladder):
-    """The figures are those of a solid that was meshed and prestressed by another program."""
-    assert femladder("export", written(CASES["prototype"].source), "--out", "ladder.inp").status == 0
+    """The figures are those of a solid that was meshed and prestressed by another program.
+
+    That one laid all fibres along the centreline's tangent, which makes it 2 % softer.
+    """
+    options = ("--state", "left_helix", "--out", "ladder.inp")
+    assert femladder("export", written(CASES["prototype"].source), *options).status == 0
     subprocess.run(["ccx", "-i", "ladder"], check=True, capture_output=True)
     design = fl.read_design("design.toml")
-    solid = read(Assembly(describe(chosen_state(design, None), design)), Path("ladder.dat").read_text())
+    assembly = Assembly(describe(fl.solve(design.model, "left_helix"), design))
+    solid = read(assembly, Path("ladder.dat").read_text())
     assert solid.energy == pytest.approx(0.1424, rel=0.03)
-    assert abs(solid.theta[2]) == pytest.approx(1.584, abs=0.002)
+    assert solid.theta[2] == pytest.approx(1.584, abs=0.002)
     assert solid.span == pytest.approx(0.1257, abs=1e-4)
     assert solid.frequencies[:3] == pytest.approx([143, 456, 585], rel=0.04)
 
