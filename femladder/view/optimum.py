@@ -3,7 +3,10 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from femladder._words import counted, listed, spoken
+from femladder.analysis.measures import Well
 from femladder.analysis.optimize.results import Miss, Optimization, Setting
 from femladder.design.goal import MEASURES, Choices, Range
 from femladder.design.reader import Design
@@ -11,6 +14,8 @@ from femladder.view.quantities import figure, heading
 from femladder.view.records import FORMAT, Record, design_record, versions
 from femladder.view.table import Table
 from femladder.view.tolerances import measure_unit, percent
+
+_NEAR_CONTACT = 0.05  # radians
 
 
 def verdict(result: Optimization) -> str:
@@ -86,6 +91,8 @@ def notes(result: Optimization) -> list[str]:
     found = []
     if lost := [kind for kind in result.states if kind not in result._wells[0]]:
         found.append(f"The starting design has no stable {listed(map(spoken, lost), 'or')}.")
+    if touching := [kind for kind in result.states if _all_but_touches(result._wells[1].get(kind))]:
+        found.append(f"The flanges touch, or all but touch, in the {listed(map(spoken, touching))}.")
     if result.sampled:
         low, high = map(percent, result.sampled.interval)
         found.append(f"The yield's 95 % interval is {low} to {high} %, from {sum(result.sampled):,} samples.")
@@ -142,6 +149,13 @@ def optimization_record(result: Optimization) -> Record:
         "start": design_record(result.start),
         "versions": versions(),
     }
+
+
+def _all_but_touches(well: Well | None) -> bool:
+    if well is None:
+        return False
+    peak = abs(well.state.theta(np.linspace(0, well.state.model.length, 65))).max()
+    return peak > np.pi - _NEAR_CONTACT or getattr(well.state, "clearance", 1.0) <= 0
 
 
 def _blocker(miss: Miss) -> str:

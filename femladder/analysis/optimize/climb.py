@@ -78,7 +78,7 @@ class _Leg:
         self.accepted = np.zeros(len(climb.free) + 1)
 
     def run(self) -> list[Trial]:
-        """The designs that were tried and could be measured."""
+        """The designs that were tried and lie clear of the window's edge."""
         with suppress(_Stop, ConvergenceError):
             self._prepare()
             count = len(self.climb.free)
@@ -90,7 +90,7 @@ class _Leg:
                 constraints={"type": "ineq", "fun": self._constraints, "jac": self._jacobian},
                 options={"maxiter": _STEPS, "ftol": self.climb.accuracy},
             )
-        return [trial for _, trial in self.tried if self._is_measured(trial)]
+        return [trial for _, trial in self.tried[1:] if self._is_clear(trial)]
 
     def _prepare(self) -> None:
         climb, start, kinds = self.climb, self.start, self.bench.kinds
@@ -99,10 +99,11 @@ class _Leg:
         self.axes = turns / np.sqrt(sizes)
         to_edge = 1 / np.maximum(np.linalg.norm(steepness, axis=1), 1)
         margin = min(_EDGE[0], _EDGE[1] * to_edge.reshape(len(kinds), -1).min(axis=1).max())
+        self.edge = firmness(start, kinds) + np.log(np.minimum(margin / to_edge, 1))
         floors = [
             np.full(len(climb.raised(start)), climb.height(start)),
             np.full(len(climb.held(start)), 2 * climb.accuracy),
-            firmness(start, kinds) + np.log(np.clip(margin / to_edge, 0.1, 1)),
+            np.maximum(self.edge, firmness(start, kinds) - np.log(10)),
         ]
         self.floors = np.concatenate(floors)
         self.is_raised = np.arange(len(self.floors)) < len(floors[0])
@@ -119,6 +120,11 @@ class _Leg:
     def _is_measured(self, trial: Trial) -> bool:
         return self.bench.holds(trial) and bool(np.isfinite(self.levels(trial)).all())
 
+    def _is_clear(self, trial: Trial) -> bool:
+        return self._is_measured(trial) and bool(
+            (self.levels(trial)[-len(self.edge) :] > self.edge - 0.1).all()
+        )
+
     def _trial(self, move: np.ndarray) -> Trial:
         grain = 0.02 if self.climb.aim.is_sampled else 1e-10
         known = sorted(self.tried, key=lambda entry: np.linalg.norm(entry[0] - move))
@@ -129,7 +135,8 @@ class _Leg:
         near = next(trial for _, trial in known if self._is_measured(trial))
         trial = self.bench.followed(near, np.clip(np.round(place, 12), 0, 1))
         self.tried.append((move.copy(), trial))
-        if self.climb.height(trial) >= self.climb.enough and lowest(self.climb.held(trial)) >= 0:
+        climb = self.climb
+        if self._is_clear(trial) and climb.height(trial) >= climb.enough and lowest(climb.held(trial)) >= 0:
             raise _Stop
         return trial
 
@@ -145,8 +152,9 @@ class _Leg:
 
     def _jacobian(self, unknowns: np.ndarray) -> np.ndarray:
         """Asked for once a step is taken. If the window's edge was met on the way, the axes are stale."""
-        if not all(self._is_measured(trial) for _, trial in self.tried):
+        trial, has_left = self._trial(unknowns[:-1]), not all(self._is_measured(t) for _, t in self.tried)
+        if not self._is_measured(trial) or (has_left and self._is_clear(trial)):
             raise _Stop
         self.accepted = unknowns.copy()
-        by_move = np.vstack([self.slopes(self._trial(unknowns[:-1])), self.axes, -self.axes])
+        by_move = np.vstack([self.slopes(trial), self.axes, -self.axes])
         return np.column_stack([by_move, np.pad(-1.0 * self.is_raised, (0, 2 * len(self.axes)))])

@@ -80,7 +80,7 @@ def _two_barriers(trial: Trial, figure: Figure) -> list[float]:
     """The lowest alone has a corner where another takes over, and that is where optima lie."""
     assert trial.design is not None
     kind = str(figure[1])
-    state, saddles = trial.wells[kind]
+    state, saddles = trial.wells.get(kind, Well(None))
     ways = [measure(trial.design, {kind: Well(state, (saddle,))}, figure) for saddle in saddles[:2]]
     return (ways * 2)[:2] or [math.nan] * 2
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import tomlkit
 
+from femladder.analysis.optimize.space import Picks, Space
 from femladder.design.part.records import SIDES
 from femladder.design.part.values import RIVALS, VECTORS, value_of
 from femladder.design.reader import Design
@@ -24,12 +25,13 @@ _SPELLINGS = {
 }
 
 
-def rewritten(start: Design, design: Design, paths: list[tuple[str, ...]], layups: Mapping[str, Any]) -> str:
-    """The source of `start` with the numbers of `design` at those paths; a pair is both flanges'.
-
-    `layups` has, by path, how the user wrote a lay-up that was chosen.
-    """
-    sheet = _Sheet(start, design, layups)
+def rewritten(space: Space, picks: Picks, design: Design) -> str:
+    """The starting file, with each varied key as it is in `design`, which has those `picks`."""
+    chosen = zip(space.choices, picks, strict=True)
+    sheet = _Sheet(
+        space.start, design, {path: key.written[pick] for key, pick in chosen for path in key.paths}
+    )
+    paths = [key.paths for key in space.start.goal.vary]
     if any("length" in group for group in paths):
         sheet.stretch()
     for group in paths:
@@ -50,8 +52,8 @@ def _whole(path: str, design: Design) -> str:
 
 
 class _Sheet:
-    def __init__(self, start: Design, design: Design, layups: Mapping[str, Any]) -> None:
-        self.start, self.part, self.layups = start, design.part, layups
+    def __init__(self, start: Design, design: Design, chosen: Mapping[str, Any]) -> None:
+        self.start, self.part, self.chosen = start, design.part, chosen
         self.document = tomlkit.parse(start.source)
 
     def write(self, paths: tuple[str, ...]) -> None:
@@ -132,7 +134,7 @@ class _Sheet:
         key = path.rpartition(".")[2]
         value = getattr(self.part.loading, key) if key in VECTORS else value_of(self.part, path)
         if key == "layup":
-            return _layup(old, value, self.layups.get(path))
+            return _layup(old, value, self.chosen.get(path))
         if isinstance(value, tuple):
             return [self._number(*pair, path) for pair in zip(old or [None] * len(value), value, strict=True)]
         return value if isinstance(value, bool | str) else self._number(old, value, path)

@@ -30,16 +30,26 @@ EFFORTS = {"ideal": Effort((8, 16, 64), 4, 64, 1024), "built": Effort((3, 6, 12)
 def improved(aim: Aim, start: Trial, free: np.ndarray | None = None) -> Summit:
     """First the requirements are met, and then the objective is raised."""
     free = np.arange(len(start.place)) if free is None else free
-    summit = Summit(start, True)
-    if aim.shortfall(start):
-        summit = Climb(aim, aim.slacks, partial(aim.slacks, require=()), free, _AMPLY).run(start)
-    return (
-        summit if aim.shortfall(summit.trial) else Climb(aim, aim.merits, aim.slacks, free).run(summit.trial)
-    )
+    bench, summit = aim.bench, Summit(start, True)
+
+    def ready(measures: list[str]) -> Trial:
+        """A census is dear, so it waits until a barrier is wanted."""
+        is_due = "barrier" in measures and not summit.trial.has_saddles
+        return bench.counted(summit.trial) if is_due else summit.trial
+
+    if aim.require:
+        trial = ready([each.measure for each in aim.require])
+        enough = 0.0 if aim.meets(trial) else _AMPLY
+        summit = Climb(aim, aim.slacks, partial(aim.slacks, require=()), free, enough).run(trial)
+    if not aim.meets(summit.trial):
+        return summit
+    return Climb(aim, aim.merits, aim.slacks, free).run(ready([aim.objective]))
 
 
 def compromise(aim: Aim, trial: Trial) -> Trial:
     """A design that misses one requirement alone, by as little as it can, if there is any."""
+    if aim.meets(trial) or not aim.bench.holds(trial):
+        return trial
     found, free = [], np.arange(len(trial.place))
     for blocker in (each for each in aim.require if aim.shortfall(trial, [each])):
         others = partial(aim.slacks, require=[each for each in aim.require if each is not blocker])
@@ -76,7 +86,7 @@ class Search:
         if not self.aim.is_sampled:
             self._climb_from(islice(self.tried[self.best.trial.picks], self.effort.starts - 1))
         best = self.best
-        return best if self.aim.meets(best.trial) else best._replace(trial=compromise(self.aim, best.trial))
+        return best._replace(trial=compromise(self.aim, best.trial))
 
     def _starts(self, picks: Picks, hints: list[Trial]) -> Iterator[Trial]:
         bench, count = self.aim.bench, max(len(self.aim.bench.space.ranges), 2)
@@ -87,8 +97,6 @@ class Search:
             if not number or (self.best is None and len(self.tried) < 3)
         )
         for trial in explore(bench, picks, hints, batches):
-            if bench.holds(trial) and bench.needs_saddles:
-                trial = bench.counted(trial)
             if bench.holds(trial):
                 yield trial
             else:
@@ -110,13 +118,13 @@ class Search:
         return self.effort.combinations * (1 if self.aim.bench.space.ranges else 16)
 
     def _next_picks(self) -> Picks | None:
-        """Beside the best so far. If there is none, as far as can be from all that were tried."""
+        """Beside the best so far. If there is none, as far as can be from the last that were tried."""
         left = [picks for picks in self.aim.bench.space.combinations if picks not in self.tried]
         if not left:
             return None
         is_spent = len(self.tried) >= self._limit
         if self.best is None:
-            gaps = abs(np.array(left)[:, None] - np.array(list(self.tried))).sum(axis=2).min(axis=1)
+            gaps = abs(np.array(left)[:, None] - np.array(list(self.tried)[-32:])).sum(axis=2).min(axis=1)
             return None if is_spent else left[int(gaps.argmax())]
         gaps = abs(np.array(left) - self.best.trial.picks).sum(axis=1)
         return None if is_spent and gaps.min() > 1 else left[int(gaps.argmin())]

@@ -63,7 +63,7 @@ class Neighbours:
         moved = cache(lambda state: movers(state)(design))
         for kind in self._bench.kinds:
             state, saddles = trial.wells[kind]
-            wells[kind] = Well(moved(state), tuple(map(moved, saddles[:2] * self._bench.needs_saddles)))
+            wells[kind] = Well(moved(state), tuple(map(moved, saddles[:2])))
         return Trial(trial.picks, place, design, wells)
 
     def _mover(self, state: Any) -> Callable[[Design], Any]:

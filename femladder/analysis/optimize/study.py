@@ -13,7 +13,7 @@ from femladder.analysis.optimize.rounding import LOSS, rounded
 from femladder.analysis.optimize.search import EFFORTS, Search, improved
 from femladder.analysis.optimize.space import Space
 from femladder.analysis.optimize.trials import Bench, Trial
-from femladder.analysis.tolerance.study import check_run, checked_samples, estimate_yield
+from femladder.analysis.tolerance.study import check_run, checked_samples
 from femladder.design.goal import Range
 from femladder.design.reader import Design, parse_design
 from femladder.study.batches.job import Progress
@@ -41,8 +41,7 @@ def optimize(
     if samples is not None and "yield" not in measures:
         raise InputError("samples is for a yield, and the goal has none. Leave it out.")
     full_samples = checked_samples(design, samples, seed) if "yield" in measures else effort.samples
-    needs_saddles = bool(measures & {"barrier", "yield"})
-    bench = Bench(space, (), int(seed), samples or effort.samples, needs_saddles)
+    bench = Bench(space, (), int(seed), samples or effort.samples)
     own = bench.counted(Trial(*space.own(), design, {}))
     bench.kinds = tuple(
         dict.fromkeys([*(goal.stable or own.wells), *(r.state for r in goal.require if r.state)])
@@ -53,8 +52,8 @@ def optimize(
     aim = Aim(bench, objective, goal.require)
     search = Search(aim, effort, progress or (lambda done, total: None))
     summit = search.run(own)
-    if summit.trial.design is None:
-        raise InputError(f"goal.vary allows no design that can be made: {bench.refusal}")
+    if bench.refusal and not bench.work["states"]:
+        raise InputError(f"goal.vary gave no design that can be solved: {bench.refusal}")
     rivals = [aim.score(each.trial) for each in search.summits if each.trial.picks == summit.trial.picks]
     agreeing = sum(rival >= (*max(rivals)[:2], max(rivals)[2] - 10 * LOSS) for rival in rivals)
     summit, final = _confirmed(aim, summit, full_samples)
@@ -62,7 +61,8 @@ def optimize(
 
     evidence = Evidence(
         *(len(search.tried), len(space.combinations), len(rivals), agreeing, summit.is_reached),
-        *(bench.work[name] for name in ("designs", "solves", "censuses", "yields")),
+        *(bench.work[name] for name in ("designs", "solves", "censuses")),
+        len(bench.yields),
     )
     return Optimization(
         start=design,
@@ -75,7 +75,7 @@ def optimize(
         settings=_settings(space, summit.trial, final),
         readings=tuple(Reading(*f, bench.figure(own, f), bench.figure(final, f)) for f in _figures(aim)),
         misses=_misses(aim, final),
-        sampled=estimate_yield(final.design, full_samples, seed) if aim.is_sampled else None,
+        sampled=bench.sampled(final.design) if aim.is_sampled else None,
         evidence=evidence,
         _wells=(own.wells, final.wells),
     )
@@ -95,9 +95,8 @@ def _confirmed(aim: Aim, summit: Summit, full_samples: int) -> tuple[Summit, Tri
         found = aim.score(final)
         # A yield moves a little with the number of samples, and that is no reason to search again.
         is_as_high = aim.objective == "yield" or found[2] >= expected[2] - LOSS
-        if (aim.meets(final) and is_as_high) or expected[:2] < (len(bench.kinds), 0) or attempt == _ATTEMPTS:
-            break
-        if not bench.holds(final):
+        is_hopeless = expected[:2] < (len(bench.kinds), 0) or not bench.holds(final) or attempt == _ATTEMPTS
+        if is_hopeless or (aim.meets(final) and is_as_high):
             break
         bench.is_wary = attempt == _ATTEMPTS - 1
         summit = improved(aim, bench.counted(drawn))
@@ -106,11 +105,8 @@ def _confirmed(aim: Aim, summit: Summit, full_samples: int) -> tuple[Summit, Tri
 
 def _as_written(space: Space, trial: Trial) -> Design:
     assert trial.design is not None
-    chosen = zip(space.choices, trial.picks, strict=True)
-    layups = {path: key.written[pick] for key, pick in chosen for path in key.paths}
-    source = rewritten(space.start, trial.design, [key.paths for key in space.start.goal.vary], layups)
     with blaming("the best design cannot be written; narrow goal.vary"):
-        return parse_design(source, space.start.name)
+        return parse_design(rewritten(space, trial.picks, trial.design), space.start.name)
 
 
 def _analyzed(bench: Bench, trial: Trial) -> Trial:

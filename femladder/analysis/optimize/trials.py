@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 from femladder._errors import ConvergenceError, InputError
 from femladder.analysis.measures import Figure, Well, measure, wells_of
 from femladder.analysis.optimize.space import Picks, Space
+from femladder.analysis.tolerance.results import Yield
 from femladder.analysis.tolerance.study import estimate_yield
 from femladder.design.reader import Design
 from femladder.study.verbs import minimize, solve
@@ -27,6 +28,7 @@ class Trial:
     place: np.ndarray
     design: Design | None
     wells: Mapping[str, Well]
+    has_saddles: bool = False
     figures: dict[Figure, float] = field(default_factory=dict)  # those that have been read
 
 
@@ -38,9 +40,9 @@ class Bench:
     kinds: tuple[str, ...]
     seed: int
     samples: int  # for a yield
-    needs_saddles: bool
     is_wary: bool = False  # whether every design gets a census
     work: Counter[str] = field(default_factory=Counter)
+    yields: dict[tuple[Design, int], Yield] = field(default_factory=dict)
     refusal: InputError | None = None  # why the last design that could not be made was refused
 
     def holds(self, trial: Trial) -> bool:
@@ -51,19 +53,16 @@ class Bench:
         if trial.design is None:
             return np.nan
         if figure not in trial.figures:
-            is_yield = figure == YIELD
-            trial.figures[figure] = (
-                self.yield_of(trial.design) if is_yield else measure(trial.design, trial.wells, figure)
-            )
+            if figure == YIELD:  # samples that could not be decided count as failures
+                trial.figures[figure] = self.sampled(trial.design).passed / self.samples
+            else:
+                trial.figures[figure] = measure(trial.design, trial.wells, figure)
         return trial.figures[figure]
 
-    def yield_of(self, design: Design) -> float:
-        """Samples that could not be decided count as failures."""
-        self.work["yields"] += 1
-        try:
-            return estimate_yield(design, self.samples, self.seed).passed / self.samples
-        except ConvergenceError:
-            return np.nan
+    def sampled(self, design: Design) -> Yield:
+        if (design, self.samples) not in self.yields:
+            self.yields[design, self.samples] = estimate_yield(design, self.samples, self.seed)
+        return self.yields[design, self.samples]
 
     def surveyed(self, picks: Picks, place: np.ndarray, hints: Iterable[Trial] = ()) -> Trial:
         """With whatever states the descents reach, and no saddles."""
@@ -82,14 +81,15 @@ class Bench:
             wells = wells_of(trial.design) if trial.design else {}
         except ConvergenceError:
             wells = {}
-        return replace(trial, wells={kind: _lowest_first(*well) for kind, well in wells.items()}, figures={})
+        wells = {kind: _lowest_first(*well) for kind, well in wells.items()}
+        return Trial(trial.picks, trial.place, trial.design, wells, has_saddles=True)
 
-    def followed(self, near: Trial, place: np.ndarray) -> Trial:
-        """With the states of `near` carried over. If a saddle is lost, the landscape takes a new census."""
+    def followed(self, near: Trial, place: np.ndarray, halvings: int = 2) -> Trial:
+        """With the states of `near` carried over. A saddle that shorter steps lose too calls for a census."""
         design, states = self.design(near.picks, place), {}
         trial = Trial(near.picks, place, design, {})
         if design is None or self.is_wary:
-            return self.counted(trial)
+            return self.counted(trial) if design else trial
         for kind in self.kinds:
             found = (self.solved(verb, design, near.wells[kind].state) for verb in (solve, minimize))
             states[kind] = next((state for state in found if _is_usable(state) and state.kind == kind), None)
@@ -97,11 +97,13 @@ class Bench:
                 return trial
         carried, wells = cache(lambda saddle: self.solved(solve, design, saddle)), {}
         for kind, state in states.items():
-            saddles = [carried(saddle) for saddle in near.wells[kind].saddles if self.needs_saddles]
-            if not all(_is_pass(saddle, state) for saddle in saddles):
+            if all(_is_pass(carried(saddle), state) for saddle in near.wells[kind].saddles):
+                wells[kind] = _lowest_first(state, map(carried, near.wells[kind].saddles))
+            elif halvings and self.holds(half := self.followed(near, (near.place + place) / 2, halvings - 1)):
+                return self.followed(half, place, halvings - 1)
+            else:
                 return self.counted(trial)
-            wells[kind] = _lowest_first(state, saddles)
-        return replace(trial, wells=wells)
+        return Trial(near.picks, place, design, wells, near.has_saddles)
 
     def design(self, picks: Picks, place: np.ndarray) -> Design | None:
         self.work["designs"] += 1
@@ -114,12 +116,14 @@ class Bench:
     def solved(self, verb: Callable, design: Any, guess: Any) -> Any:
         self.work["solves"] += 1
         try:
-            return verb(design.model, guess, loading=design.loading, tol=_TOLERANCE)
+            state = verb(design.model, guess, loading=design.loading, tol=_TOLERANCE)
         except ConvergenceError:
             return None
         except InputError as error:  # such as an extension that this ladder cannot reach
             self.refusal = error
             return None
+        self.work["states"] += 1
+        return state
 
 
 def _is_usable(state: Any) -> bool:
