@@ -145,7 +145,7 @@ class _Sheet:
         unit: Unit = (entry and entry.unit) or self.start._drawing.measure(path)[1]
         figure = f"{value / unit.size + 0.0:.10g}"
         if entry is None or (unit.label and entry.unit is None):
-            return f"{figure} {unit.label}" if unit.label else float(figure)
+            return f"{figure} {unit.label}" if unit.label else _plain(value / unit.size)
         opening = "(" * old.lstrip().startswith("(")
         return f"{opening}{figure} {split_number(old.lstrip().removeprefix(opening).lstrip())[1]}".rstrip()
 
@@ -197,15 +197,18 @@ def _layup(old: Any, plies: tuple[float, ...], chosen: Any) -> Any:
 
     def band(item: Any) -> str:
         code, deviations = split_layup_tolerance(item)
-        return item[len(code) :] if deviations else ""
+        return f" {item[len(code) :].strip()}" if deviations else ""
 
     if chosen is None and isinstance(old, list):
         bands = [band(item) for item in old for _ in read_layup([split_layup_tolerance(item)[0]])]
         return [
-            f"{angle:.10g}{each}" if each else round(angle, 10)
-            for angle, each in zip(plies, bands, strict=True)
+            f"{angle:.10g}{each}" if each else _plain(angle) for angle, each in zip(plies, bands, strict=True)
         ]
     code = f"[{'/'.join(f'{angle:.10g}' for angle in plies)}]"
     if not band(old):
         return code if chosen is None else chosen
     return (chosen if isinstance(chosen, str) and "]" in chosen else code) + band(old)
+
+
+def _plain(number: float) -> float:
+    return int(number) if float(number).is_integer() and abs(number) < 1e9 else float(f"{number:.10g}")

@@ -84,7 +84,10 @@ class Search:
         if self.best is None:
             return Summit(nearest(self.aim.bench, self.unstable), True)
         if not self.aim.is_sampled:
-            self._climb_from(islice(self.tried[self.best.trial.picks], self.effort.starts - 1))
+            starts = self.tried[self.best.trial.picks]
+            self._climb_from(islice(starts, self.effort.starts - 1))
+            if not self.aim.meets(self.best.trial):
+                self._climb_from(islice(starts, self.effort.starts))
         best = self.best
         return best._replace(trial=compromise(self.aim, best.trial))
 
