@@ -28,11 +28,11 @@ from .study.barriers import Transition as Transition
 from .study.barriers import barriers as barriers
 from .study.census.equilibria import Census as Census
 from .study.census.equilibria import equilibria as equilibria
-from .study.continuation.boundary import follow_event as follow_event
 from .study.continuation.branch import Branch as Branch
 from .study.continuation.branch import Event as Event
 from .study.continuation.follow import follow as follow
 from .study.continuation.follow import switch as switch
+from .study.continuation.follow_event import follow_event as follow_event
 from .study.continuation.limit_load import limit_load as limit_load
 from .study.continuation.pull import LoadCurve as LoadCurve
 from .study.continuation.pull import pull as pull

@@ -88,6 +88,9 @@ def follow(
     ] = None,
     state: Annotated[str | None, Option(metavar="KIND|N", help=f"{_STATE} Default: all stable.")] = None,
     show_all: Annotated[bool, Option("--all", help="Also list events past contact or out of range.")] = False,
+    limits: Annotated[
+        str | None, Option(metavar="NAME=TO", help='Follow the limits in a second key: "length=300 mm".')
+    ] = None,
     as_json: Json = False,
     csv: Csv = None,
     plot: Plot = None,
@@ -96,7 +99,7 @@ def follow(
     from femladder.cli.follow import follow
     from femladder.cli.outputs import Outputs
 
-    _finish(follow(design, vary, start, to, state, show_all, Outputs(as_json, csv, plot)))
+    _finish(follow(design, vary, start, to, state, show_all, limits, Outputs(as_json, csv, plot)))
 
 
 @app.command()

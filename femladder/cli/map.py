@@ -1,5 +1,6 @@
 """`femladder map`."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +13,11 @@ from femladder.cli import outputs, terminal
 from femladder.cli.designs import introduce, open_design
 from femladder.design.parameters import Parameter, vary_together
 from femladder.design.reader import Design
+from femladder.model.case import Case
 from femladder.model.spoked import SpokedLadder
 from femladder.study.batches.checkpoint import discard
 from femladder.study.batches.cluster import connected
+from femladder.study.maps.chunk import MAPPED_KINDS
 from femladder.study.maps.grid import MAX_POINTS, map_cases
 from femladder.view.maps import UNDECIDED, in_design_terms, regions_of
 from femladder.view.quantities import figure
@@ -51,7 +54,7 @@ def map_design(name: str, vary: list[str], out: Path, scheduler: str | None, wan
         terminal.warn(
             "The axis is held straight: under compression, sideways buckling is not judged.", "note"
         )
-    _deliver(design, dataset, wanted)
+    _deliver(design, dataset, case_at, wanted)
     return True
 
 
@@ -70,7 +73,23 @@ def _axis(design: Design, written: str) -> tuple[Parameter, np.ndarray]:
     return parameter, np.linspace(first, last, int(count))
 
 
-def _deliver(design: Design, dataset: Any, wanted: outputs.Outputs) -> None:
+def _outline(dataset: Any, case_at: Callable[..., Case]) -> list:
+    from femladder.study.continuation.outline import outline
+
+    plane = dataset.squeeze()
+    axes = {name: plane[name].values for name in plane.undecided.dims}
+
+    def case_in_plane(values: list[float]) -> Case:
+        given = dict(zip(axes, values, strict=True))
+        return case_at(
+            [given[name] if name in given else float(plane[name]) for name in dataset.undecided.dims]
+        )
+
+    with terminal.progress("Following the limits"):
+        return outline(case_in_plane, axes, {kind: plane[kind].values for kind in MAPPED_KINDS})
+
+
+def _deliver(design: Design, dataset: Any, case_at: Callable[..., Case], wanted: outputs.Outputs) -> None:
     codes, regions = regions_of(dataset)
     counts = dict(zip(regions, np.bincount(codes.ravel()).tolist(), strict=True))
     counts.setdefault(UNDECIDED, 0)
@@ -84,6 +103,10 @@ def _deliver(design: Design, dataset: Any, wanted: outputs.Outputs) -> None:
         terminal.show(Table(f"Map of {counted(codes.size, 'point')}", rows))
 
     def draw(plot: Any, ax: Any) -> Any:
-        return plot.stability_map(dataset, ax, model=design.model)
+        from femladder.view.plot.regions import has_exact_limits
+
+        traced = dataset.squeeze().undecided.ndim == 2 and not has_exact_limits(dataset, design.model)
+        limits = _outline(dataset, case_at) if traced else ()
+        return plot.stability_map(dataset, ax, model=design.model, limits=limits)
 
     wanted.deliver({"format": FORMAT, "points": codes.size, "regions": counts}, [], tell, draw)

@@ -27,7 +27,7 @@ from femladder.view.table import Table
 
 CUT_SHORT = ("stalled", "step_limit")
 _DIGITS = 9  # events are located to about 1e-8
-_ENDINGS = {
+ENDINGS = {
     "reached": "reaches",
     "returned": "turns back, and was left at",
     "closed": "closes into a loop at",
@@ -44,7 +44,7 @@ def ending_of(branch: Branch, shown: Callable[[float], str]) -> str:
     sentence = f"The branch of the {spoken(start.kind)} state at {branch.parameter} = {first}"
     changed = (start.kind, start.stability) != (end.kind, end.stability) and branch.ending != "closed"
     there = f" (by then {spoken(end.kind)}, {end.stability})" * changed
-    return f"{sentence} {_ENDINGS[branch.ending]} {last}{there}."
+    return f"{sentence} {ENDINGS[branch.ending]} {last}{there}."
 
 
 def events_at(branch: Branch, position: int) -> list[str]:

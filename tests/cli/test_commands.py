@@ -38,6 +38,27 @@ def test_follow_finds_the_exact_window_and_the_radius_to_cut(femladder):
     assert f"edgewise radius of {radius}" in femladder(*command, "--state", "1").out
 
 
+def test_follow_prints_a_limit_in_a_second_parameter(femladder):
+    command = (
+        "follow",
+        "bristol",
+        "--vary",
+        "precurvature",
+        "--from",
+        "0",
+        "--to",
+        "0.5",
+        "--state",
+        "straight",
+    )
+    (limit,) = femladder(*command, "--limits", "torsion_ratio=3e-5", "--json").json["limits"]
+    precurvature, torsion = np.transpose(limit["values"])
+    assert (limit["state"], limit["event"], torsion[-1]) == ("straight", "branch_point", 3e-5)
+    assert precurvature == pytest.approx(torsion / 1.44e-4, rel=1e-8)
+    assert "0.208333333" in femladder(*command, "--limits", "torsion_ratio=3e-5").out
+    assert "write NAME=TO" in femladder(*command, "--limits", "length").err
+
+
 def test_follow_starts_anywhere_from_a_chosen_state(femladder):
     limits = ("--vary", "precurvature", "--from", "0", "--to", "0.5")
     rows = csv.DictReader(

@@ -1,4 +1,4 @@
-"""A branch of equilibria, and the events on it."""
+"""A branch of equilibria, the events on it, and their curves in two parameters."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -52,4 +52,28 @@ class Branch:
         return (
             f"<Branch: {printable(self.parameter)} from {self.values[0]:.6g} to {self.values[-1]:.6g} "
             f"({self.ending.replace('_', ' ')}), {len(self.states)} states{events}>"
+        )
+
+
+@sealed
+@dataclass(frozen=True, eq=False, repr=False)
+class Boundary:
+    """Where an event lies in the plane of two `parameters`, a row of `values` for each state.
+
+    `cusps` are the positions at which two folds meet. `ending` is as for a branch, with `returned` also for a
+    curve that has left the range allowed to the first parameter.
+    """
+
+    kind: str
+    parameters: tuple[str, str]
+    values: np.ndarray
+    states: tuple[State, ...]
+    cusps: tuple[int, ...]
+    ending: str
+
+    def __repr__(self) -> str:
+        first, last = (", ".join(f"{value:.6g}" for value in row) for row in self.values[[0, -1]])
+        return (
+            f"<Boundary: {self.kind.replace('_', ' ')} in ({', '.join(self.parameters)}) from ({first}) "
+            f"to ({last}) ({self.ending.replace('_', ' ')}), {len(self.states)} states>"
         )

@@ -1,6 +1,6 @@
 """A stability map, with the exact limits over it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import cycle
 from typing import Any
 
@@ -11,6 +11,7 @@ from matplotlib.colors import ListedColormap
 from femladder._errors import InputError
 from femladder.model.ladder import Ladder, Model
 from femladder.model.loading import Loading
+from femladder.study.continuation.branch import Boundary
 from femladder.theory.limits import warp_limits
 from femladder.view import palette
 from femladder.view.maps import UNDECIDED, regions_of
@@ -28,12 +29,16 @@ _COLOURS = {
 }
 _SPARE_COLOURS = (palette.PURPLE, "#882255", "#999933", "#332288", "#ddcc77", "#661100", palette.GREY)
 _LIMIT_SAMPLES = 240
+_LINES = {"fold": ("fold", "-"), "branch_point": ("branch point", "--"), "contact": ("contact", ":")}
 
 
-def stability_map(dataset: Any, ax: Axes | None = None, *, model: Model | None = None) -> Axes:
+def stability_map(
+    dataset: Any, ax: Axes | None = None, *, model: Model | None = None, limits: Iterable[Boundary] = ()
+) -> Axes:
     """Which kinds are stable over the one or two axes of a map.
 
     With the `model` that was mapped, the exact limits are drawn too, where the closed forms hold.
+    So are `limits`, which are results of `follow_event` in the map's two parameters.
     """
     if "undecided" not in getattr(dataset, "data_vars", ()):
         raise InputError(f"dataset must be a result of stability_map, not {type(dataset).__name__}.")
@@ -58,8 +63,25 @@ def stability_map(dataset: Any, ax: Axes | None = None, *, model: Model | None =
     for region, colour in zip(regions, colours, strict=True):
         ax.fill([], [], facecolor=colour, edgecolor=palette.GREY, linewidth=0.4, label=region)
     _draw_limits(ax, dataset, model, edges)
+    for curve in limits:
+        if set(getattr(curve, "parameters", ())) != set(names) or len(names) != 2:
+            raise InputError(
+                f"limits must be results of follow_event in {' and '.join(names)}, the map's axes."
+            )
+        label, dashes = _LINES.get(curve.kind, ("contact or change of kind", ":"))
+        x, y = curve.values.T[:: 1 if curve.parameters == names else -1]
+        ax.plot(x, y, dashes, color=palette.INK, linewidth=1.1, label=label, scalex=False, scaley=False)
+    ax.set(xlim=edges[0][[0, -1]], ylim=edges[1][[0, -1]])
     style.legend(ax)
     return ax
+
+
+def has_exact_limits(dataset: Any, model: Model | None) -> bool:
+    plane = dataset.squeeze()
+    grid = dict(
+        zip(plane.undecided.dims, np.ix_(*(plane[name].values for name in plane.undecided.dims)), strict=True)
+    )
+    return any(np.isfinite(margin).any() for margin in _margins(plane, model, grid))
 
 
 def _edges(centres: np.ndarray) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Finding an event again on the branch of a slightly different family. Each family here has the value 1."""
 
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from femladder.study.continuation.tracing.arc import Arc
 from femladder.study.continuation.tracing.curve import Curve, OffCurve
 from femladder.study.continuation.tracing.events import Locator
+from femladder.study.continuation.tracing.naming import kind_gauges
 from femladder.study.continuation.tracing.point import Point
 from femladder.study.continuation.tracing.side import ways_out
 from femladder.study.continuation.tracing.walk import Walk, checked
@@ -27,6 +29,10 @@ class Heading(NamedTuple):
 
 def heading_at(curve: Curve, state: Any, kind: str) -> Heading:
     """A branch point is followed along the branch that the parameter passes through."""
+    if kind in ("contact", "kind"):
+        with suppress(OffCurve):
+            if not (point := curve.start(state, 1.0)).blurred:
+                return Heading(point.grid, point.vector, point.tangent)
     point = curve.given(state, 1.0)
     if kind == "fold":
         return Heading(point.grid, point.vector, point.modes[curve.nearest_modes(point)[0]])
@@ -46,11 +52,13 @@ def relocate(
     grid, guess = last.grid, last.vector + ratio * last.gap(before)
     tangent = grid.carry(heading.tangent, heading.grid, heading.at)
     tangent = tangent / grid.norm(tangent)
+    gauges = {"contact": [curve.clearance], "kind": kind_gauges(curve)}.get(kind, [])
+    locator = Locator(curve, dict.fromkeys(gauges, kind))
     for reach in (max(share * step, _LEAST_REACH * 2**k) for k, share in enumerate(_REACHES)):
         start, end = (curve.correct(grid, guess + side * reach * tangent, tangent, last) for side in (-1, 1))
         if (finer := curve.finer(end)) is not None:
             start, end = (curve.moved(point, finer, point.tangent) for point in (start, end))
-        points = [start, *Locator(curve, {}).between(checked(Arc(start, end))), end]
+        points = [start, *locator.between(checked(Arc(start, end))), end]
         found = [
             (point.grid.size(point.vector - point.grid.carry(guess, grid)), jump, point)
             for left, point, right in zip(points, points[1:], points[2:], strict=False)

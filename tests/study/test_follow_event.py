@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import femladder as fl
+from femladder.study.continuation.outline import outline
 from femladder.theory.limits import warp_limits
 
 LADDER = fl.Ladder(10.0, 0.05, 0.01)
@@ -14,7 +15,7 @@ def first_event(model, guess, to):
     return branch, next(event for event in branch.events if event.kind != "contact")
 
 
-@pytest.mark.parametrize("length", [1.0, 30.0])
+@pytest.mark.parametrize("length", [pytest.param(1.0, marks=pytest.mark.long), 30.0])
 @pytest.mark.parametrize(
     ("limit", "guess", "to"),
     [
@@ -38,6 +39,33 @@ def test_a_fold_is_where_a_branch_at_that_value_has_it():
     assert curve.values[-1, 0] == pytest.approx(
         first_event(replace(ladder, precurvature=0.5), "left_helix", 0.4)[1].value, abs=1e-8
     )
+
+
+def test_a_contact_is_followed_too():
+    branch = fl.follow(fl.minimize(LADDER, "left_helix"), "warp", 0.455)
+    contact = next(event for event in branch.events if event.kind == "contact")
+    warps, lengths = fl.follow_event(branch, contact, "length", 6.0).values.T
+    assert lengths[-1] == 6
+    assert warps == pytest.approx(warp_limits(0.04, lengths).helix, rel=1e-7)
+
+
+@pytest.mark.long
+def test_the_outline_of_a_map_is_the_closed_forms():
+    axes = {"length": np.linspace(4, 12, 5), "warp": np.linspace(0.05, 0.7, 6)}
+    exact = warp_limits(0.04, axes["length"][:, None])
+    stable = {
+        "left_helix": axes["warp"] < exact.helix,
+        "perversion": (exact.perversion_from < axes["warp"]) & (axes["warp"] < exact.perversion_to),
+    }
+    curves = outline(lambda at: (replace(LADDER, length=at[0], warp=at[1]), None), axes, stable)
+    matched = set()
+    for curve in curves:
+        values = dict(zip(curve.parameters, curve.values.T, strict=True))
+        misses = abs(np.array(warp_limits(0.04, values["length"])) / values["warp"] - 1).max(axis=1)
+        assert misses.min() < 1e-6
+        matched.add(misses.argmin())
+    assert len(matched) == 3
+    assert len(curves) <= 6
 
 
 def test_two_folds_meet_in_a_cusp():
@@ -72,7 +100,7 @@ def test_the_buckling_load_of_a_built_column_against_its_length():
 def test_bad_input():
     branch, event = first_event(LADDER, "left_helix", 0.455)
     for arguments, message in [
-        ((branch.events[1], "length", 5), "must be a fold or a branch point"),
+        ((None, "length", 5), "must be one of branch.events"),
         ((event, "warp", 1), "another parameter"),
         ((event, "lenght", 5), "Did you mean 'length'"),
         ((event, 3, 5), "second must name a field"),
