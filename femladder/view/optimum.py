@@ -92,7 +92,7 @@ def notes(result: Optimization) -> list[str]:
     if lost := [kind for kind in result.states if kind not in result._wells[0]]:
         found.append(f"The starting design has no stable {listed(map(spoken, lost), 'or')}.")
     if touching := [kind for kind in result.states if _all_but_touches(result._wells[1].get(kind))]:
-        found.append(f"The flanges touch, or all but touch, in the {listed(map(spoken, touching))}.")
+        found.append(f"The flanges are at or near contact in the {listed(map(spoken, touching))}.")
     if result.sampled:
         low, high = map(percent, result.sampled.interval)
         found.append(f"The yield's 95 % interval is {low} to {high} %, from {sum(result.sampled):,} samples.")

@@ -22,7 +22,7 @@ Levels: TypeAlias = Callable[[Trial], np.ndarray]
 
 _LEGS, _STEPS = 40, 15  # of a climb, and of a leg
 _LONGEST_AXIS = 0.5  # of the cube
-_EDGE = 1e-3, 0.02  # a design stays inside its window by the lesser of these shares: of the cube, and of it
+_EDGE = 2e-4, 0.01  # a design stays inside its window by the lesser of these shares: of the cube, and of it
 _PENALTY = 30  # on a requirement that is missed
 
 

@@ -90,6 +90,7 @@ def _confirmed(aim: Aim, summit: Summit, full_samples: int) -> tuple[Summit, Tri
     bench = aim.bench
     for attempt in range(1, _ATTEMPTS + 1):
         drawn = rounded(aim, summit.trial)
+        summit = summit._replace(trial=max(summit.trial, drawn, key=aim.score))  # rounding may gain
         expected, bench.samples = aim.score(drawn), full_samples
         final = _analyzed(bench, replace(drawn, design=_as_written(bench.space, drawn)))
         found = aim.score(final)
