@@ -6,7 +6,7 @@ import platform
 import jax
 import numpy as np
 
-from experiments.benchmarks import branch, built, processes, solves, tolerances
+from experiments.benchmarks import branch, built, measure, processes, released, solves, tolerances
 from experiments.benchmarks.measure import Row
 
 BENCHMARKS = {
@@ -14,7 +14,6 @@ BENCHMARKS = {
     for run in (
         solves.single,
         solves.batch,
-        solves.census,
         branch.branch,
         processes.startup,
         processes.elements,
@@ -25,6 +24,11 @@ BENCHMARKS = {
         built.loaded_spokes,
         built.built_startup,
         built.built_batch,
+        released.map_speed,
+        released.census,
+        released.first_analyze,
+        released.first_pull,
+        released.first_gradient,
         tolerances.tolerance,
     )
 }
@@ -43,7 +47,9 @@ def table_line(row: Row) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m experiments.benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"default: all of {', '.join(BENCHMARKS)}")
-    names = parser.parse_args().names or list(BENCHMARKS)
+    parser.add_argument("--quick", action="store_true", help="fewer rounds and smaller sizes: a rough look")
+    arguments = parser.parse_args()
+    names, measure.quick = arguments.names or list(BENCHMARKS), arguments.quick
     for name in set(names) - set(BENCHMARKS):
         parser.error(f"there is no benchmark {name!r}; choose from {', '.join(BENCHMARKS)}")
     print(f"Python {platform.python_version()}, JAX {jax.__version__}, {platform.machine()}\n")

@@ -23,7 +23,7 @@ def _ours() -> list[tuple[str, float]]:
 def branch() -> Iterator[Row]:
     work, auto = "a branch against AUTO-07p", build_auto_peer()
     if auto is None:
-        yield Row(work, "skipped", [], "≤ 3", "install Debian's auto-07p and gfortran, or set AUTO_DIR")
+        yield Row(work, "skipped", [], "≤ 1.5", "install Debian's auto-07p and gfortran, or set AUTO_DIR")
         return
     compiling = seconds(_ours)
     for side, events in (("femladder", _ours()), ("AUTO-07p", auto())):
@@ -31,4 +31,4 @@ def branch() -> Iterator[Row]:
         require(len(events) == len(EVENTS) and all(agree), f"{side} found the events {events}")
     mine, theirs = in_turn(_ours, auto, calls=3)
     details = f"{duration(mine)} against {duration(theirs)}; compiling took {duration(compiling)}"
-    yield Row(work, "times its time", list(mine / theirs), "≤ 3", details)
+    yield Row(work, "times its time", list(mine / theirs), "≤ 1.5", details)

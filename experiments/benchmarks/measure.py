@@ -8,6 +8,8 @@ import numpy as np
 
 T = TypeVar("T")
 
+quick = False  # set by --quick
+
 
 class Row(NamedTuple):
     """One result. `samples` are repeated measurements of the figure that `target` bounds."""
@@ -19,6 +21,10 @@ class Row(NamedTuple):
     details: str
 
 
+def sized(full: T, small: T) -> T:
+    return small if quick else full
+
+
 def seconds(work: Callable[[], Any], calls: int = 1) -> float:
     start = time.perf_counter()
     for _ in range(calls):
@@ -28,7 +34,7 @@ def seconds(work: Callable[[], Any], calls: int = 1) -> float:
 
 def in_turn(*sides: Callable[[], Any], rounds: int = 15, calls: int = 1) -> np.ndarray:
     """Seconds per call, as (sides, rounds). Taking turns lets a busy spell slow all sides alike."""
-    return np.array([[seconds(side, calls) for side in sides] for _ in range(rounds)]).T
+    return np.array([[seconds(side, calls) for side in sides] for _ in range(sized(rounds, 3))]).T
 
 
 def fastest(settings: Iterable[T], work: Callable[[T], Any], is_right: Callable[[Any], bool]) -> T:
