@@ -128,12 +128,13 @@ def watch(density: Density, pencil: Pencil, at: Corrected, first: Array, hints: 
     """Eigenvalues number `first` and `first` + 1. Number −1 is left at zero."""
     size = len(at.place.unknowns.field)
 
-    def operator(place: Place) -> tuple[Triangle, Array]:
-        problem = pencil.at(place.parameter)
-        hessian = derivatives(density, problem, variables(place.unknowns))[1]
-        return relax(hessian, len(place.unknowns.local)).hessian, problem.nodes
+    def operator(values: list[Array], parameter: Array) -> tuple[Triangle, Array]:
+        problem = pencil.at(parameter)
+        hessian = derivatives(density, problem, values)[1]
+        return relax(hessian, len(at.place.unknowns.local)).hessian, problem.nodes
 
-    (hessian, nodes), change = jax.jvp(operator, (at.place,), (at.tangent,))
+    here, heading = ((variables(place.unknowns), place.parameter) for place in (at.place, at.tangent))
+    (hessian, nodes), change = jax.jvp(operator, here, heading)
     system = assemble_system(hessian, size)
 
     def find(row: Array, found: Watch) -> Watch:

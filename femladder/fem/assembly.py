@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import jax.numpy as jnp
 import numpy as np
 
 from femladder._arrays import Array
 from femladder.fem.basis import element
+from femladder.fem.lanes import aligned, stacked, total
 from femladder.fem.pointwise import Triangle
-from femladder.fem.problem import contract
+from femladder.fem.runtime import contract
 
 
 class Vector(NamedTuple):
@@ -26,51 +26,62 @@ class Vector(NamedTuple):
 
 
 class System(NamedTuple):
-    """The Hessian: one matrix an element, bordered by the constraints."""
+    """The Hessian: one symmetric matrix an element, bordered by the constraints."""
 
-    matrices: Array  # (size, size, elements)
+    triangle: Array  # (entries, elements): the rows up to the diagonal, one after another
     border: list[Vector]  # the Hessian's column for each multiplier
+
+    @property
+    def size(self) -> int:
+        return int((2 * len(self.triangle)) ** 0.5)
+
+    def row(self, k: int) -> Array:
+        return self.triangle[_entries(k) : _entries(k + 1)]
+
+    def square(self) -> Array:
+        i, j = np.indices((self.size, self.size))
+        places = _entries(np.maximum(i, j)) + np.minimum(i, j)
+        return self.triangle.at[places].get(mode="promise_in_bounds", wrap_negative_indices=False)
 
     def shifted(self, shift: Array, widths: Array) -> "System":
         """With `shift` times the mass matrix added."""
-        size = len(self.matrices)
-        return System(self.matrices + element(size, size).mass[..., None] * (shift * widths), self.border)
+        mass = element(self.size, self.size).mass[np.tril_indices(self.size)]
+        return System(self.triangle + aligned(mass, self.triangle.ndim) * (shift * widths), self.border)
 
     def truncated(self, size: int) -> "System":
         """The system of a lower degree, which in a hierarchical basis is a corner of this one."""
         border = [Vector(column.field[:size], column.multipliers) for column in self.border]
-        return System(self.matrices[:size, :size], border)
+        return System(self.triangle[: _entries(size)], border)
 
     def times(self, vector: Vector) -> Vector:
-        product = Vector((self.matrices * vector.field).sum(axis=1), vector.multipliers * 0)
+        product = Vector((self.square() * vector.field).sum(axis=1), vector.multipliers * 0)
         for i, column in enumerate(self.border):
             product = product.plus(vector.multipliers[i], column)
-        rows = jnp.array([(column.field * vector.field).sum() for column in self.border])
+        rows = stacked([total(column.field * vector.field) for column in self.border], vector.field[0, 0])
         return Vector(product.field, product.multipliers + rows)
+
+
+def _entries(rows: Array) -> Array:
+    return rows * (rows + 1) // 2
 
 
 def assemble_load(forces: Sequence[Array], size: int) -> Vector:
     """Gather pointwise forces on θ, dθ/ds and the multipliers."""
     table = element(size, len(forces[0]))
-    field = contract(np.vstack([table.values.T, table.slopes.T]), jnp.concatenate(forces[:2]))
-    return Vector(field, jnp.array([force.sum() for force in forces[2:]]))
+    field = contract([table.values.T, table.slopes.T], forces[:2])
+    return Vector(field, stacked([total(force) for force in forces[2:]], field[0, 0]))
 
 
 def assemble_system(hessian: Triangle, size: int) -> System:
-    table = element(size, len(hessian[0][0]))
+    table, (i, j) = element(size, len(hessian[0][0])), np.tril_indices(size)
     values, slopes = table.values.T, table.slopes.T
-
-    def outer(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-        return (first[:, :, None] * second[:, None, :]).reshape(-1, size * size)
-
-    products = np.vstack(
-        [outer(values, values), outer(values, slopes) + outer(slopes, values), outer(slopes, slopes)]
-    )
-    matrices = contract(products, jnp.concatenate([*hessian[0], *hessian[1]])).reshape(size, size, -1)
-    columns = [[hessian[max(i, j)][min(i, j)] for j in range(len(hessian))] for i in range(2, len(hessian))]
-    return System(matrices, [assemble_load(column, size) for column in columns])
+    cross = values[:, i] * slopes[:, j] + slopes[:, i] * values[:, j]
+    products = [values[:, i] * values[:, j], cross, slopes[:, i] * slopes[:, j]]
+    columns = [[hessian[max(m, n)][min(m, n)] for n in range(len(hessian))] for m in range(2, len(hessian))]
+    triangle = contract(products, [*hessian[0], *hessian[1]])
+    return System(triangle, [assemble_load(column, size) for column in columns])
 
 
 def mass_times(field: Array, widths: Array) -> Array:
     """The load whose product with another field is the integral of the two."""
-    return contract(element(len(field), len(field)).mass, field) * widths
+    return contract([element(len(field), len(field)).mass], [field]) * widths

@@ -8,9 +8,11 @@ import jax.numpy as jnp
 from femladder._arrays import Array
 from femladder.fem.basis import ENRICHMENT
 from femladder.fem.fields import sup_bound
+from femladder.fem.lanes import largest_of, total
 from femladder.fem.linearization import EPSILON, Linearization, Step, linearize, newton_step
 from femladder.fem.pointwise import Triangle, derivatives, quadratic_form, relax
 from femladder.fem.problem import Density, Problem, Unknowns, measure, outer_variables, variables
+from femladder.fem.runtime import kept
 from femladder.fem.spectrum import Eigenpair, eigenpair, unresolved
 
 # Beside a branch point one Newton step covers only a third of the way, and the eigenvalue two thirds.
@@ -28,13 +30,13 @@ class Assessment(NamedTuple):
     eigenvalue_mesh_error: Array
     eigenvalue_error: Array
     roughness: Array  # each element's share of `mesh_error`
-    quadrature_doubt: Array = 0.0  # the part of both eigenvalue errors that `quadrature.py` adds
+    quadrature_doubt: Array  # the part of both eigenvalue errors that `quadrature.py` adds
 
 
 def assess(density: Density, problem: Problem, unknowns: Unknowns, probe: Array) -> Assessment:
     """The errors are read off one Newton step in a space two degrees richer."""
     size = len(unknowns.field)
-    enrich = ((0, ENRICHMENT), (0, 0))
+    enrich = [(0, ENRICHMENT)] + [(0, 0)] * problem.nodes.ndim
     rich = unknowns._replace(field=jnp.pad(unknowns.field, enrich))
     linear = linearize(density, problem, rich)
     hessian = linear.relaxed.hessian
@@ -59,7 +61,7 @@ def assess(density: Density, problem: Problem, unknowns: Unknowns, probe: Array)
     adrift = pushed & (abs(lowest.value) <= eigenvalue_error)
     # The softest mode of a saddle is not its lowest, and may owe all its stiffness to the mesh's error.
     softest = outer_variables(*step.mode, len(mode[0]))
-    mass = (measure(problem.nodes, len(mode[0])) * softest[0] ** 2).sum()
+    mass = total(measure(problem.nodes, len(mode[0])) * softest[0] ** 2)
     adrift |= (step.drift > 1e-9) & (
         abs(step.eigenvalue) * mass < 2 * abs(quadratic_form(hessian_change, softest))
     )
@@ -73,8 +75,9 @@ def assess(density: Density, problem: Problem, unknowns: Unknowns, probe: Array)
         mesh_error=mesh_error,
         error=jnp.where(adrift, jnp.maximum(mesh_error, 1.0), jnp.minimum(error, mesh_error + 1.0)),
         eigenvalue_mesh_error=from_mesh,
-        eigenvalue_error=jnp.where(jnp.isnan(eigenvalue_error), jnp.inf, eigenvalue_error),
+        eigenvalue_error=eigenvalue_error,
         roughness=abs(correction[size:]).sum(axis=0),
+        quadrature_doubt=jnp.zeros_like(error),
     )
 
 
@@ -84,7 +87,7 @@ def _hessian_change(
     """To first order, how the Hessian changes when the state takes the step and drifts with rounding."""
     along = step.soft + jnp.where(step.soft < 0, -2, 2) * step.drift
     change = linear.complete(step.stiff.plus(along, step.mode), step.moves)
-    scale = jnp.maximum(sup_bound(change.field), abs(change.local).max()) / _NUDGE + 1e-30
+    scale = jnp.maximum(sup_bound(change.field), largest_of(change.local, along)) / _NUDGE + 1e-30
     nudged = jax.tree.map(lambda value, delta: value + delta / scale, rich, change)
-    after = relax(derivatives(density, problem, variables(nudged))[1], len(rich.local)).hessian
-    return jax.tree.map(lambda new, old: scale * (new - old), after, linear.relaxed.hessian)
+    after = relax(kept(derivatives(density, problem, variables(nudged))[1]), len(rich.local)).hessian
+    return kept(jax.tree.map(lambda new, old: scale * (new - old), after, linear.relaxed.hessian))

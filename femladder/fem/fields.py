@@ -8,22 +8,30 @@ from numpy.polynomial import Legendre
 
 from femladder._arrays import Array, namespace
 from femladder.fem.basis import element, legendre, point_count, shape_slopes, shape_values
+from femladder.fem.lanes import aligned
+from femladder.fem.runtime import kept
 
 
 def gauss_positions(nodes: Array, count: int) -> Array:
     """R at every quadrature point, as (points, elements)."""
-    return nodes[:-1] + element(2, count).points[:, None] * (nodes[1:] - nodes[:-1])
+    return nodes[:-1] + aligned(element(2, count).points, nodes.ndim + 1) * (nodes[1:] - nodes[:-1])
 
 
 def interpolate(function: Callable[[Array], Array], nodes: Array, degree: int) -> Array:
     """The field that meets `function` at the nodes and is nearest to it in between."""
-    count = point_count(degree)
-    table = element(degree + 1, count)
-    sampled = function(namespace(nodes).concatenate([nodes, gauss_positions(nodes, count).ravel()]))
-    at_nodes, inside = sampled[: len(nodes)], sampled[len(nodes) :].reshape(count, -1)
-    left, rise = at_nodes[:-1], at_nodes[1:] - at_nodes[:-1]
-    bubbles = table.fit @ (inside - left - table.points[:, None] * rise)
-    return namespace(sampled).concatenate([left[None], rise[None], bubbles])
+    before, after, to_field = _interpolation(degree)
+    at = before * nodes[:-1] + after * nodes[1:]
+    return to_field @ function(at.ravel()).reshape(at.shape)
+
+
+@cache
+def _interpolation(degree: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The shares of an element's two nodes in its ends and Gauss points, and the fit to values there."""
+    table = element(degree + 1, point_count(degree))
+    places = np.append([0.0, 1.0], table.points)[:, None]
+    left, right, *inside = np.eye(len(places))
+    bubbles = table.fit @ (inside - left - table.points[:, None] * (right - left))
+    return 1 - places, places, np.vstack([left, right - left, bubbles])
 
 
 def _locate(nodes: Array, position: Array, field: Array) -> tuple[Array, Array, Array]:
@@ -84,5 +92,7 @@ def maximum(field: np.ndarray) -> float:
 def sup_bound(field: Array) -> Array:
     """A cheap and close upper bound on the largest magnitude of a field."""
     xp = namespace(field)
-    bubbles = (element(len(field), len(field)).peaks[:, None] * abs(field[2:])).sum(axis=0)
-    return (xp.maximum(abs(field[0]), abs(field[0] + field[1])) + bubbles).max()
+    peaks, sizes = element(len(field), len(field)).peaks, abs(field[2:])
+    bubbles = peaks @ sizes if xp is np else sum(peak * size for peak, size in zip(peaks, sizes, strict=True))
+    bounds = xp.maximum(abs(field[0]), abs(field[0] + field[1])) + bubbles
+    return kept(bounds).max(axis=0)

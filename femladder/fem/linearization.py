@@ -10,13 +10,16 @@ from femladder._arrays import Array
 from femladder.fem import elimination
 from femladder.fem.assembly import System, Vector, assemble_load, assemble_system, mass_times
 from femladder.fem.fields import sup_bound
+from femladder.fem.lanes import aligned, largest, total
 from femladder.fem.pointwise import Relaxed, derivatives, relax
 from femladder.fem.problem import Density, Problem, Unknowns, measure, outer_variables, variables
+from femladder.fem.runtime import kept
 
 EPSILON = float(np.finfo(float).eps)
 
 
 class Linearization(NamedTuple):
+    length: Array
     widths: Array
     values: list[Array]  # the variables at the quadrature points
     residual: list[Array]  # minus the gradient there
@@ -28,7 +31,7 @@ class Linearization(NamedTuple):
     def condense(self, forces: Sequence[Array]) -> tuple[Vector, list[Array]]:
         """The load that pointwise forces put on the elements, and the local unknowns' own moves."""
         outer, moves = self.relaxed.condense(forces)
-        return assemble_load(outer, len(self.system.matrices)), moves
+        return assemble_load(outer, self.system.size), moves
 
     def solve(self, loads: Sequence[Vector], shift: Array | None = None) -> tuple[list[Vector], Array]:
         system = self.system if shift is None else self.system.shifted(shift, self.widths)
@@ -38,8 +41,9 @@ class Linearization(NamedTuple):
         """A response of the field and the multipliers, with the local unknowns that go with it."""
         # A step cut down from a huge one has lost digits, and would leave gaps between elements for good.
         left, rise = response.field[:2]
-        rise = jnp.append(left[1:] - left[:-1], rise[-1])
-        response = response._replace(field=response.field.at[1].set(rise))
+        rise = jnp.concatenate([left[1:] - left[:-1], rise[-1:]])
+        second_row = aligned(np.arange(len(response.field)) == 1, response.field.ndim)
+        response = response._replace(field=kept(jnp.where(second_row, kept(rise), response.field)))
         outer = outer_variables(*response, len(moves[0]))
         return Unknowns(*response, self.relaxed.recover(outer, moves))
 
@@ -48,19 +52,18 @@ def linearize(
     density: Density, problem: Problem, unknowns: Unknowns, convexify: Array = False
 ) -> Linearization:
     values = variables(unknowns)
-    gradient, hessian = derivatives(density, problem, values)
+    gradient, hessian = kept(derivatives(density, problem, values))
     relaxed = relax(hessian, len(unknowns.local), convexify)
-    stiffness = (
-        problem.stiffness + (abs(relaxed.hessian[0][0]) / measure(problem.nodes, len(values[0]))).max()
-    )
+    stiffness = problem.stiffness + largest(relaxed.hessian[0][0] / measure(problem.nodes, len(values[0])))
     return Linearization(
+        length=problem.nodes[-1],
         widths=problem.widths,
         values=values,
         residual=[-entry for entry in gradient],
         relaxed=relaxed,
         system=assemble_system(relaxed.hessian, len(unknowns.field)),
         stiffness=stiffness,
-        rounding=EPSILON / 4 * stiffness * (1 + abs(unknowns.field[0]).max() / np.pi),
+        rounding=EPSILON / 4 * stiffness * (1 + abs(unknowns.field[0]).max(axis=0) / np.pi),
     )
 
 
@@ -88,8 +91,8 @@ def newton_step(linear: Linearization, probe: Array, shift: Array | None = None)
     compliance = sup_bound(answer.field)
     mode = answer.scaled(1 / compliance)
     weighted = mass_times(mode.field, linear.widths)
-    norm = (weighted * mode.field).sum()
-    along = (weighted * step.field).sum() / norm
+    norm = total(weighted * mode.field)
+    along = total(weighted * step.field) / norm
     drift = linear.rounding * compliance
     # Where an unlucky rounding error would carry the state far, the worst case replaces the typical one.
     drift *= jnp.where(drift > 1e-3, 16, 1)
@@ -97,7 +100,7 @@ def newton_step(linear: Linearization, probe: Array, shift: Array | None = None)
         stiff=step.plus(-along, mode),
         soft=along - jnp.clip(along, -drift, drift),
         mode=mode,
-        eigenvalue=(weighted * probe).sum() / (norm * compliance) - (0.0 if shift is None else shift),
+        eigenvalue=total(weighted * probe) / (norm * compliance) - (0.0 if shift is None else shift),
         drift=drift,
         moves=moves,
         negatives=negatives,
@@ -108,5 +111,5 @@ def generic_field(nodes: Array, size: int, waves: Array = 0) -> Array:
     """A field with about `waves` sign changes and no symmetry, from which inverse iteration can start."""
     x = nodes / nodes[-1]
     at_nodes = jnp.cos(np.pi * waves * x) + 0.3 * x * (1 - 3 * x + 2.4 * x**2)
-    bubbles = jnp.full((size - 2, len(nodes) - 1), 1e-3)
+    bubbles = jnp.full((size - 2, *x[1:].shape), 1e-3)
     return jnp.concatenate([at_nodes[None, :-1], (at_nodes[1:] - at_nodes[:-1])[None], bubbles])

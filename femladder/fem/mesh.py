@@ -53,7 +53,7 @@ def distinct_interior(length: Array, corners: Array) -> Array:
 
 def place_nodes(length: Array, elements: int, corners: Array) -> Array:
     """Nearly equal elements with a node on every corner, or equal ones if there are too few for that."""
-    equal = length * (np.arange(elements + 1) / elements)
+    equal = length * (np.arange(elements + 1.0) / elements)
     if not len(corners):
         return equal
     xp = namespace(length, corners)

@@ -6,16 +6,17 @@ first climbs the wall. A watchdog goes back to the best state when several steps
 once when the energy or its derivatives are not finite: the step into such a wall is then cut back.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
-from jax import lax
 
 from femladder._arrays import Array
 from femladder.fem.fields import sup_bound
+from femladder.fem.lanes import largest, largest_of, select, stacked, total, while_any
 from femladder.fem.linearization import EPSILON, Linearization, Step, generic_field, linearize, newton_step
 from femladder.fem.problem import Density, Problem, Unknowns, weighted_density
+from femladder.fem.runtime import kept
 
 _FIRST_RADIUS = 0.5  # radians; the wells of a ladder's potential are about three times as wide
 _LOCAL_RADIUS = 0.25  # keeps a stiffening stretch law from being overshot
@@ -27,6 +28,7 @@ class Controls(NamedTuple):
     accuracy: Array  # stop once the next step is expected to be this small
     iterations: Array
     radius: Array  # the longest step, in θ
+    haste: Array = 1.0  # how many times longer it may be once |θ| has passed 2π, far beyond contact
 
 
 class Outcome(NamedTuple):
@@ -56,18 +58,14 @@ class _State(NamedTuple):
     iteration: Array
 
 
-def select(condition: Array, if_true: Any, if_false: Any) -> Any:
-    return jax.tree.map(lambda a, b: jnp.where(condition, a, b), if_true, if_false)
-
-
 def iterate(density: Density, problem: Problem, start: Unknowns, controls: Controls) -> Outcome:
     """Run to a stationary point. Going downhill that may be a saddle, if the guess is symmetric."""
-    zero, infinity = jnp.zeros(()), jnp.full((), jnp.inf)
+    zero, infinity = jnp.zeros_like(problem.stiffness), jnp.full_like(problem.stiffness, jnp.inf)
     initial = _State(
-        outcome=Outcome(start, generic_field(problem.nodes, len(start.field)), jnp.array(False), zero),
+        outcome=Outcome(start, generic_field(problem.nodes, len(start.field)), zero > 0, zero),
         best=_Best(start, infinity, zero, zero),
         descend=jnp.asarray(controls.descend) != 0,
-        settled=jnp.array(False),
+        settled=zero > 0,
         shift=zero,
         radius=jnp.minimum(_FIRST_RADIUS, controls.radius),
         leash=infinity,
@@ -75,7 +73,7 @@ def iterate(density: Density, problem: Problem, start: Unknowns, controls: Contr
         last_size=infinity,
         iteration=zero,
     )
-    return lax.while_loop(
+    return while_any(
         lambda state: (
             ~state.outcome.converged
             & (state.iteration < controls.iterations)
@@ -93,7 +91,7 @@ def _advance(density: Density, problem: Problem, controls: Controls, state: _Sta
     step = newton_step(linear, state.outcome.probe, state.shift)
 
     # A step from unrelaxed local unknowns would throw a good guess far along a soft mode.
-    unsettled = jnp.stack([abs(move).max() for move in step.moves]).max()
+    unsettled = largest_of(step.moves, step.soft)
     settled = state.settled | (unsettled < 1e-7) | (state.iteration > 30)
     indefinite = state.descend & (step.negatives > 0)
     moving = settled & ~indefinite
@@ -103,11 +101,10 @@ def _advance(density: Density, problem: Problem, controls: Controls, state: _Sta
     best, finite = _watch(density, problem, linear, state, size)
     retreat = ~finite | (best.age >= _PATIENCE)
     # With no finite state to go back to, the leash is 0 and the iteration ends.
-    cut_back = jnp.where(
-        best.energy < jnp.inf, jnp.minimum(jnp.minimum(state.last_size, state.leash), 1) / 4, 0
-    )
-    reversed_ = (change.field * state.last_step).sum() < 0
+    cut_back = jnp.minimum(jnp.minimum(state.last_size, state.leash), best.energy < jnp.inf) / 4
+    reversed_ = total(change.field * state.last_step) < 0
     growth = jnp.where(capped, jnp.where(reversed_, 0.5, jnp.where(best.age == 0, 1.5, 1.0)), 1.0)
+    growth = jnp.where(retreat, jnp.where(finite, 0.25, 1.0), growth)
 
     # Once the steps are too short to change the sign of a negative eigenvalue, a saddle is at hand.
     at_saddle = (
@@ -120,24 +117,23 @@ def _advance(density: Density, problem: Problem, controls: Controls, state: _Sta
     shift = jnp.where(indefinite, raised, jnp.maximum(-1.5 * step.eigenvalue, 0))
 
     free = moving & finite & ~capped & (size <= state.leash) & (state.shift == 0)
-    converged = free & _small_enough(linear, step, size, state, controls)
+    converged = free & _small_enough(problem, linear, step, size, state, controls)
     moved = jax.tree.map(jnp.add, here, change)
     keep_probe = retreat | (indefinite & (step.eigenvalue > -state.shift))
     outcome = Outcome(
         unknowns=select(retreat & ~converged, best.unknowns, moved),
         probe=jnp.where(keep_probe, state.outcome.probe, step.mode.field),
         converged=converged,
-        reach=jnp.maximum(state.outcome.reach, jnp.where(best.age == 0, abs(linear.values[0]).max(), 0)),
+        reach=jnp.maximum(state.outcome.reach, jnp.where(best.age == 0, largest(linear.values[0]), 0)),
     )
+    longest = controls.radius * jnp.where(outcome.reach > 2 * jnp.pi, controls.haste, 1)
     return _State(
         outcome=outcome,
         best=best._replace(age=jnp.where(retreat, 0, best.age)),
         descend=descend,
         settled=settled,
         shift=jnp.where(descend & settled & ~retreat, shift, 0),
-        radius=jnp.minimum(
-            jnp.where(finite, jnp.where(retreat, 0.25, growth), 1) * state.radius, controls.radius
-        ),
+        radius=jnp.minimum(growth * state.radius, longest),
         leash=jnp.where(finite, 1.5 * state.leash, cut_back),
         last_step=jnp.where(moving & ~retreat, change.field, state.last_step),
         last_size=jnp.where(moving & finite, size, state.last_size),
@@ -151,16 +147,16 @@ def _capped(
     """The change to make, its size, and whether the radius cut it short."""
     # The soft part is capped alone first; it can be so long that scaling the whole would erase the rest.
     response = step.stiff.plus(jnp.clip(step.soft, -radius, radius), step.mode)
-    load_scale = linear.stiffness + 10 / linear.widths.sum() ** 2 + abs(here.multipliers).max(initial=0)
+    load_scale = linear.stiffness + 10 / linear.length**2 + abs(here.multipliers).max(axis=0, initial=0)
     length = jnp.maximum(
-        sup_bound(response.field), abs(response.multipliers).max(initial=0) / (8 * load_scale)
+        sup_bound(response.field), abs(response.multipliers).max(axis=0, initial=0) / (8 * load_scale)
     )
     change = linear.complete(
         response.scaled(jnp.where(moving, jnp.minimum(1, radius / length), 0)), step.moves
     )
-    local_length = abs(change.local[1:]).max(initial=0)
+    local_length = largest_of(change.local[1:], length)
     local = change.local * jnp.minimum(1, _LOCAL_RADIUS / local_length)
-    size = jnp.maximum(length, abs(change.local).max() / (1 + abs(here.local).max()))
+    size = jnp.maximum(length, largest_of(change.local, length) / (1 + largest_of(here.local, length)))
     capped = moving & ((length > radius) | (abs(step.soft) > radius))
     return change._replace(local=local), size, capped
 
@@ -170,14 +166,13 @@ def _watch(
 ) -> tuple[_Best, Array]:
     """The best state so far, and whether the present one and its step are finite."""
     here, best = state.outcome.unknowns, state.best
-    shares = weighted_density(density, problem, linear.values)
-    unmet = -jnp.array([force.sum() for force in linear.residual[2 : 2 + len(here.multipliers)]])
-    energy, violation = shares.sum() - (here.multipliers * unmet).sum(), abs(unmet).sum()
-    penalty = (
-        2 * abs(here.multipliers).max(initial=0) + linear.stiffness
-    )  # exact, being above the multipliers
+    shares = kept(weighted_density(density, problem, linear.values))
+    unmet = -stacked([total(force) for force in linear.residual[2 : 2 + len(here.multipliers)]], size)
+    energy, violation = total(shares) - (here.multipliers * unmet).sum(axis=0), abs(unmet).sum(axis=0)
+    # The penalty is exact, being above the multipliers.
+    penalty = 2 * abs(here.multipliers).max(axis=0, initial=0) + linear.stiffness
     # Energy differences drown in rounding long before θ has converged.
-    slack = 16 * EPSILON * (abs(shares).sum() + penalty * linear.widths.sum())
+    slack = 16 * EPSILON * (total(abs(shares)) + penalty * linear.length)
     lower = energy + penalty * violation <= best.energy + penalty * best.violation + slack
     finite = jnp.isfinite(size + energy)
     better = finite & (lower | ~state.descend | ~state.settled)
@@ -185,9 +180,13 @@ def _watch(
     return best, finite
 
 
-def _small_enough(linear: Linearization, step: Step, size: Array, state: _State, controls: Controls) -> Array:
+def _small_enough(
+    problem: Problem, linear: Linearization, step: Step, size: Array, state: _State, controls: Controls
+) -> Array:
     """Judged on the step, since with an eigenvalue of 1e-8 a small gradient proves nothing."""
     next_size = size**2 * jnp.maximum(1, linear.stiffness / abs(step.eigenvalue))
-    floor = 16 * EPSILON * (1 + abs(linear.values[0]).max())
+    # Right beside a wall the steps are short although there is far to go, and the stiffness shows it.
+    next_size *= jnp.maximum(1, linear.stiffness / (100 * problem.stiffness))
+    floor = 16 * EPSILON * (1 + largest(linear.values[0]))
     stalled = (size < jnp.minimum(100 * (step.drift + floor), 1e-4)) & (size > 0.9 * state.last_size)
     return (next_size < controls.accuracy) | (size < floor) | stalled

@@ -8,6 +8,7 @@ import jax
 import jax.numpy as jnp
 
 from femladder._arrays import Array
+from femladder.fem.lanes import total
 from femladder.fem.problem import Density, Problem, weighted_density
 
 Triangle = list[list[Array]]  # a symmetric matrix at every point, as rows up to the diagonal
@@ -41,7 +42,7 @@ class Relaxed(NamedTuple):
     inverse_pivots: list[Array]
 
     def negatives(self) -> Array:
-        return sum((inverse < 0).sum() for inverse in self.inverse_pivots)
+        return sum(total(inverse < 0) for inverse in self.inverse_pivots)
 
     def condense(self, forces: Sequence[Array]) -> tuple[list[Array], list[Array]]:
         """The forces passed on to the outer variables, and how the local ones move while those are held."""
@@ -80,4 +81,4 @@ def times(hessian: Triangle, vector: Sequence[Array]) -> list[Array]:
 
 
 def quadratic_form(hessian: Triangle, vector: Sequence[Array]) -> Array:
-    return jnp.sum(sum(v * product for v, product in zip(vector, times(hessian, vector), strict=True)))
+    return total(sum(v * product for v, product in zip(vector, times(hessian, vector), strict=True)))

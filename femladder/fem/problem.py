@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from jax import lax
 
-from femladder._arrays import Array, is_traced, namespace
+from femladder._arrays import Array, namespace
 from femladder.fem.basis import element
 from femladder.fem.fields import gauss_positions
+from femladder.fem.lanes import aligned
+from femladder.fem.runtime import contract
 
 # density(position, (θ, θ', *multipliers, *locals), constants), acting point by point on arrays.
 Density: TypeAlias = Callable[[Array, Sequence[Array], Any], Array]
@@ -30,21 +31,10 @@ class Unknowns(NamedTuple):
     local: Array  # (count, points, elements): unknowns whose derivatives the density does not read
 
 
-def contract(table: np.ndarray, array: Array) -> Array:
-    """Sum a table and an array over their first axes.
-
-    XLA hands a product with an untransposed table to a library whose call costs more than these small
-    products do, and which cannot run inside `fusion.one_kernel`.
-    """
-    if not is_traced(array):
-        return np.tensordot(table, array, (0, 0))
-    return lax.dot_general(np.ascontiguousarray(table), array, (((0,), (0,)), ((), ())))
-
-
 def outer_variables(field: Array, multipliers: Array, count: int) -> list[Array]:
     """θ, dθ/ds and the multipliers at the quadrature points: all the variables but the local ones."""
     table = element(len(field), count)
-    both = contract(np.hstack([table.values, table.slopes]), field)
+    both = contract([np.hstack([table.values, table.slopes])], [field])
     return [
         both[:count],
         both[count:],
@@ -58,7 +48,7 @@ def variables(unknowns: Unknowns) -> list[Array]:
 
 def measure(nodes: Array, count: int) -> Array:
     """The length that each quadrature point stands for."""
-    return element(2, count).weights[:, None] * (nodes[1:] - nodes[:-1])
+    return aligned(element(2, count).weights, nodes.ndim + 1) * (nodes[1:] - nodes[:-1])
 
 
 def weighted_density(density: Density, problem: Problem, values: Sequence[Array]) -> Array:

@@ -7,7 +7,8 @@ that should slide, and lend it a stiffness of either sign.
 from femladder._arrays import Array, namespace
 from femladder.fem.basis import element
 from femladder.fem.estimate import Assessment
-from femladder.fem.problem import contract, measure, outer_variables
+from femladder.fem.problem import measure, outer_variables
+from femladder.fem.runtime import contract
 
 
 def with_quadrature_doubt(judged: Assessment, nodes: Array) -> Assessment:
@@ -19,7 +20,7 @@ def with_quadrature_doubt(judged: Assessment, nodes: Array) -> Assessment:
     weights, highest = measure(nodes, points), element(2, points).to_legendre[-2:].T
     mode = outer_variables(*judged.lowest.mode, points)
     bound = sum(
-        abs(contract(highest, entry / weights)).sum(axis=0) * abs(weights * mode[i] * mode[j]).sum(axis=0)
+        abs(contract([highest], [entry / weights])).sum(axis=0) * abs(weights * mode[i] * mode[j]).sum(axis=0)
         for i, row in enumerate(judged.hessian)
         for j, entry in enumerate(row)
     ).sum(axis=0)  # type: ignore[union-attr]

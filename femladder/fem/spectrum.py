@@ -10,9 +10,11 @@ from femladder._arrays import Array
 from femladder.fem import elimination
 from femladder.fem.assembly import System, Vector, mass_times
 from femladder.fem.basis import ENRICHMENT, element
+from femladder.fem.lanes import largest, total, while_any
 from femladder.fem.linearization import generic_field
 from femladder.fem.pointwise import Triangle, times
-from femladder.fem.problem import contract, measure, outer_variables
+from femladder.fem.problem import measure, outer_variables
+from femladder.fem.runtime import contract
 
 _BRACKET = 1e-8  # relative width; the Rayleigh quotient inside it is far more accurate
 _MAX_ITERATIONS = 250
@@ -47,8 +49,9 @@ def eigenpair(
 
     For the lowest, a `hint` of its value and a `start` near its mode often leave one elimination to do.
     """
-    widths, size, held = nodes[1:] - nodes[:-1], len(system.matrices), len(system.border)
+    widths, size, held = nodes[1:] - nodes[:-1], system.size, len(system.border)
     fresh = generic_field(nodes, size, index + held)
+    zero, unheld = jnp.zeros_like(rounding), jnp.zeros((held, *jnp.shape(rounding)))
     offset = elimination.CONSTRAINED_SHIFT * rounding if held else 0.0
 
     def tolerance(search: _Search) -> Array:
@@ -56,10 +59,10 @@ def eigenpair(
 
     def narrow(search: _Search) -> _Search:
         shift, vector = search.shift, search.pair.mode.field
-        push = Vector(mass_times(vector, widths), jnp.zeros(held))
+        push = Vector(mass_times(vector, widths), unheld)
         (answer,), below = elimination.solve(system.shifted(-shift, widths), [push], widths, rounding)
-        before, mixed = (push.field * vector).sum(), (push.field * answer.field).sum()
-        after = (mass_times(answer.field, widths) * answer.field).sum()
+        before, mixed = total(push.field * vector), total(push.field * answer.field)
+        after = total(mass_times(answer.field, widths) * answer.field)
         quotient = shift + mixed / after
         # On the side given by its sign, an eigenvalue lies no further from the shift than this.
         reach = shift + before / mixed
@@ -81,20 +84,17 @@ def eigenpair(
         counted = (search.iteration > 0) | (search.shift == 0) | (low > 0)
         return _Search(pair, jnp.where(counted, shift, 0), low, high, search.iteration + 1, counted)
 
-    zero = jnp.zeros(())
-    first = Eigenpair(
-        zero, Vector(fresh if start is None else start, jnp.zeros(held)), zero, jnp.zeros((), int)
-    )
+    first = Eigenpair(zero, Vector(fresh if start is None else start, unheld), zero, zero.astype(int))
     first_shift = jnp.where(hint > 100 * offset + 100 * rounding, hint * (1 - _BRACKET / 2) + offset, zero)
-    search = lax.while_loop(
+    search = while_any(
         lambda s: (s.high - s.low > tolerance(s)) & (s.iteration < _MAX_ITERATIONS) | ~s.counted,
         narrow,
         _Search(
             first,
             first_shift,
             *_bounds(hessian, nodes, size, index + held),
-            jnp.zeros((), int),
-            jnp.array(False),
+            zero.astype(int),
+            zero > 0,
         ),
     )
     exists = index + held < (size - 1) * len(widths) + 1
@@ -109,18 +109,18 @@ def unresolved(hessian: Triangle, nodes: Array, pair: Eigenpair) -> Array:
     values, slopes = table.values[size:].T, table.slopes[size:].T
     on_theta, on_rise, *_ = times(hessian, mode)
     on_theta = on_theta - pair.value * measure(nodes, points) * mode[0]
-    residual = contract(values, on_theta) + contract(slopes, on_rise)
-    stiffness = contract(values**2, hessian[0][0]) + contract(slopes**2, hessian[1][1])
-    return (residual**2 / abs(stiffness)).sum()
+    residual = contract([values, slopes], [on_theta, on_rise])
+    stiffness = contract([values**2, slopes**2], [hessian[0][0], hessian[1][1]])
+    return total(residual**2 / abs(stiffness))
 
 
 def _bounds(hessian: Triangle, nodes: Array, size: int, waves: Array) -> tuple[Array, Array]:
     """Loose bounds on the eigenvalue, from the pointwise coefficients."""
     widths, lengths = nodes[1:] - nodes[:-1], measure(nodes, len(hessian[0][0]))
     well, cross, bend = (entry / lengths for entry in (*hessian[0], *hessian[1]))
-    spread = (abs(well) + cross**2 / abs(bend)).max()
+    spread = largest(abs(well) + cross**2 / abs(bend))
     # A mesh with long elements may have to hold all the waves in its shortest one.
-    rate = np.pi * (waves + 1) * size / widths.min()
-    high = 4 * (spread + (bend * widths**2).max() * rate**2)
+    rate = np.pi * (waves + 1) * size / widths.min(axis=0)
+    high = 4 * (spread + largest(bend * widths**2) * rate**2)
     # A held stretch couples to its multiplier with the sign of a spring, which can only raise the bound.
     return -2 * spread - 1e-30, high

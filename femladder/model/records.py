@@ -5,11 +5,14 @@ from collections.abc import Iterator
 from typing import Any, TypeVar
 
 import jax
+import numpy as np
 
 from femladder._arrays import sealed
 from femladder._errors import unknown_name
 
 T = TypeVar("T")
+
+_PLAIN = {float, int, np.float64, str, type(None)}
 
 
 def unchecked(cls: type[T], **fields: Any) -> T:
@@ -64,6 +67,17 @@ def named_fields(record: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
             yield from named_fields(value, prefix if name == "model" else f"{prefix}{name}.")
         elif name not in ("extra_energy", "support"):
             yield f"{prefix}{name}", value
+
+
+def has_only_numbers(record: Any) -> bool:
+    """Whether no field is an array, a tracer or a function. It is quick, and may say no needlessly."""
+    if type(record) is tuple:
+        values: Any = record
+    elif hasattr(record, "__dataclass_fields__") and not callable(record):
+        values = vars(record).values()
+    else:
+        return type(record) in _PLAIN
+    return _PLAIN.issuperset(map(type, values)) or all(map(has_only_numbers, values))
 
 
 def field_name(name: str, *records: Any) -> str:

@@ -2,16 +2,11 @@
 
 from femladder.fem.arclength import Corrected, Hints, Normal, Pencil, Watch, correct, watch
 from femladder.solver.formulation import Formulation
-from femladder.solver.kernels import fused
 
 
 def correct_and_watch(
     formulation: Formulation, pencil: Pencil, start: Corrected, normal: Normal, hints: Hints
 ) -> tuple[Corrected, Watch]:
     """A start that is marked converged stays put, and its `negatives` choose the eigenvalues."""
-
-    def run(pencil: Pencil, start: Corrected, normal: Normal, hints: Hints) -> tuple[Corrected, Watch]:
-        corrected = correct(formulation, pencil, start, normal)
-        return corrected, watch(formulation, pencil, corrected, corrected.negatives - 1, hints)
-
-    return fused(run, formulation, start.place.unknowns)(pencil, start, normal, hints)
+    corrected = correct(formulation, pencil, start, normal)
+    return corrected, watch(formulation, pencil, corrected, corrected.negatives - 1, hints)

@@ -8,7 +8,7 @@ from typing import Any
 import jax
 import numpy as np
 
-from femladder._arrays import Array, is_traced, namespace, read_only
+from femladder._arrays import Array, is_traced, namespace
 from femladder._errors import InputError
 from femladder._jax_settings import own_settings, require_float64
 from femladder._notebook import ShownInNotebooks
@@ -88,13 +88,6 @@ class Equilibrium(ShownInNotebooks):
     _unknowns: Unknowns
     _second_variation: SecondVariation
     _symmetric: Array  # whether the flanges are identical parts
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "nodes", read_only(self.nodes))
-
-    def __setstate__(self, saved: dict[str, Any]) -> None:
-        """Pickling and copying make arrays writable again."""
-        self.__dict__.update({name: read_only(value) for name, value in saved.items()})
 
     @per_design
     def theta(self, position: Array) -> Array:

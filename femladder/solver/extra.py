@@ -31,6 +31,8 @@ class ExtraEnergy:
 
     @own_settings()
     def __call__(self, point: Point, captured: tuple) -> Array:
+        if captured and jnp.ndim(captured[0]) > self.jaxpr.constvars[0].aval.ndim:  # they have lanes
+            return jax.vmap(self, in_axes=-1, out_axes=-1)(Point(*jnp.broadcast_arrays(*point)), captured)
         constants = [
             jnp.asarray(value).astype(dtype) for value, dtype in zip(captured, self.dtypes, strict=True)
         ]

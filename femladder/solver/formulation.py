@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from femladder._arrays import Array, namespace
+import numpy as np
+
+from femladder._arrays import Array, is_traced, namespace
 from femladder.fem.problem import Problem
 from femladder.model.birod import Birod
 from femladder.model.energy import Point, elastic_density
@@ -13,6 +15,30 @@ from femladder.model.properties import Properties, Section
 from femladder.solver.extra import ExtraEnergy
 
 _SECTION = len(Section._fields)
+
+
+class _Zero:
+    """A zero that takes its terms out of a formula. XLA may not do so, since 0 · ∞ is not 0."""
+
+    def __mul__(self, other: Array) -> "_Zero":
+        return self
+
+    def __add__(self, other: Array) -> Array:
+        return other
+
+    __rmul__, __radd__, __rsub__ = __mul__, __add__, __add__
+
+
+# What a `Ladder` cannot change, besides its length ratio of 1.
+_FIXED: dict[str, Array] = {
+    "edgewise": 1.0,
+    "cos_spoke_angle": 1.0,
+    **dict.fromkeys(("coupling", "relaxed_twist", "sin_spoke_angle", "spoke_angle_rate"), _Zero()),
+}
+_FIXED_ROWS = np.array(
+    [0, *(1 + side + Section._fields.index(name) for side in (0, _SECTION) for name in _FIXED)]
+)
+_FIXED_VALUES = np.array([1.0, *2 * [float(value == 1) for value in _FIXED.values()]])
 
 
 class Constants(NamedTuple):
@@ -38,12 +64,22 @@ class Formulation:
     extensible: tuple[bool, bool]
     held: tuple[bool, bool] | None  # extension and twist; None without a loading
     extra_energy: ExtraEnergy | None
+    like_a_ladder: bool = False  # whether the numbers that a `Ladder` cannot change have its values
 
     @staticmethod
     def of(birod: Birod, loading: Loading | None, extra_energy: ExtraEnergy | None) -> "Formulation":
         held = None if loading is None else (loading.extension is not None, loading.twist is not None)
         extensible = (birod.minus.stretch is not None, birod.plus.stretch is not None)
         return Formulation(extensible, held, extra_energy)
+
+    def specialized(self, table: Array, rate: Array = None) -> "Formulation":
+        """The same with less arithmetic, if a `Constants.table`, changing at this rate, allows it."""
+        fixed = not is_traced(table) and (table[_FIXED_ROWS].T == _FIXED_VALUES).all()
+        return self.for_ladders if fixed and (rate is None or not rate[_FIXED_ROWS].any()) else self
+
+    @property
+    def for_ladders(self) -> "Formulation":
+        return Formulation(self.extensible, self.held, self.extra_energy, like_a_ladder=True)
 
     @property
     def constraints(self) -> int:
@@ -62,7 +98,10 @@ class Formulation:
     def stored(self, position: Array, variables: Sequence[Array], constants: Constants) -> Array:
         """The stored energy per unit of R, without the loads' work."""
         point = self.point(position, variables)
-        density = elastic_density(point, constants.properties)
+        properties = constants.properties
+        if self.like_a_ladder:
+            properties = Properties(1.0, *(section._replace(**_FIXED) for section in properties[1:]))
+        density = elastic_density(point, properties)
         return (
             density if self.extra_energy is None else density + self.extra_energy(point, constants.captured)
         )
@@ -83,8 +122,8 @@ def pose(properties: Properties, loading: Loading | None, captured: tuple, nodes
     """The properties are sampled outside the kernel, so that a function of R compiles nothing."""
     ratio, minus, plus = properties
     rows = [ratio, *minus, *plus]
-    graded = any(getattr(row, "ndim", 0) for row in rows)
-    xp = namespace(*rows, loading, nodes)
+    graded = not {float, int}.issuperset(map(type, rows)) and any(getattr(row, "ndim", 0) for row in rows)
+    xp = namespace(*rows, loading, nodes[-1])
     table = xp.stack(xp.broadcast_arrays(*rows)).astype(float) if graded else xp.array(rows, dtype=float)
     loads = [0.0, 0.0] if loading is None else [_load(loading, held, nodes[-1]) for held in CONJUGATES]
     stiffness = sum((s.flatwise + s.torsion) * (1 + abs(s.relaxed_flatwise)) for s in (minus, plus)) / 2

@@ -1,5 +1,6 @@
 """From what a user may give as a guess to the unknowns on a mesh."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeAlias
@@ -80,10 +81,10 @@ def initial_unknowns(
 ) -> Unknowns:
     """𝒰 starts at 0 and the stretches at 1, whatever the model: their values come out of the solve."""
     field = interpolate(guessed_profile(guess, scales), nodes, degree)
-    if not is_traced(field) and not np.isfinite(field).all():
+    if not is_traced(field) and not math.isfinite(field.sum()):
         raise InputError("guess must be finite everywhere from 0 to L; remove the NaN or infinity.")
-    local = np.ones((1 + sum(formulation.extensible), point_count(degree), len(nodes) - 1))
-    local[0] = 0
+    local = np.zeros((1 + sum(formulation.extensible), point_count(degree), len(nodes) - 1))
+    local[1:] = 1
     loads = [load for load, held in zip(CONJUGATES.values(), formulation.held or (), strict=False) if held]
     multipliers = [guess._load(load) if isinstance(guess, Equilibrium) else 0.0 for load in loads]
-    return Unknowns(field, namespace(multipliers).array(multipliers, dtype=float), local)
+    return Unknowns(field, namespace(*multipliers).array(multipliers, dtype=float), local)

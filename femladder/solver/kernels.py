@@ -1,6 +1,5 @@
 """The compiled core: iterate, then judge. Single solves, batches, branches and gradients all run this."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -11,11 +10,12 @@ from femladder._arrays import Array
 from femladder.fem import elimination
 from femladder.fem.assembly import Vector, assemble_system
 from femladder.fem.estimate import Assessment, assess
-from femladder.fem.fusion import one_kernel
+from femladder.fem.lanes import in_chunks, total
 from femladder.fem.newton import Controls, Outcome, iterate
 from femladder.fem.pointwise import Triangle
 from femladder.fem.problem import Problem, Unknowns, variables, weighted_density
 from femladder.fem.quadrature import with_quadrature_doubt
+from femladder.fem.runtime import kept
 from femladder.fem.spectrum import Eigenpair, eigenpair
 from femladder.solver.formulation import Formulation
 
@@ -29,37 +29,32 @@ class Solution(NamedTuple):
 def solve_and_judge(
     formulation: Formulation, problem: Problem, start: Unknowns, controls: Controls
 ) -> Solution:
-    def run(problem: Problem, start: Unknowns, controls: Controls) -> Solution:
-        outcome = iterate(formulation, problem, start, controls)
-        assessment = assess(formulation, problem, outcome.unknowns, outcome.probe)
-        if not formulation.is_plain:
-            assessment = with_quadrature_doubt(assessment, problem.nodes)
-        energy = stored_energy(formulation, problem, outcome.unknowns)
-        finite = jnp.isfinite(energy + assessment.error)
-        assessment = assessment._replace(
-            eigenvalue_error=jnp.where(finite, assessment.eigenvalue_error, jnp.inf)
-        )
-        return Solution(outcome._replace(converged=outcome.converged & finite), assessment, energy)
-
-    return fused(run, formulation, start)(problem, start, controls)
+    """For one design, or for several in lanes."""
+    outcome = iterate(formulation, problem, start, controls)
+    judged = assess(formulation, problem, outcome.unknowns, outcome.probe)
+    if not formulation.is_plain:
+        judged = with_quadrature_doubt(judged, problem.nodes)
+    energy = stored_energy(formulation, problem, outcome.unknowns)
+    # This leaves the errors out, so that a caller who reads only the state does not pay for them.
+    finite = jnp.isfinite(energy + judged.rounding)
+    known = finite & jnp.isfinite(judged.error + judged.eigenvalue_error)
+    judged = judged._replace(eigenvalue_error=jnp.where(known, judged.eigenvalue_error, jnp.inf))
+    return Solution(outcome._replace(converged=outcome.converged & finite), judged, energy)
 
 
-def fused(function: Callable, formulation: Formulation, start: Unknowns) -> Callable:
-    """As one kernel, unless a user's function might hold an operation that cannot be part of one."""
-    return one_kernel(function, start.local[0].size) if formulation.is_plain else function
+def solve_all(formulation: Formulation, problems: Problem, starts: Unknowns, controls: Controls) -> Solution:
+    """Designs that are stacked along the first axis of every leaf. Alike ones should be neighbours."""
+    arguments = (problems, starts, controls)
+    return in_chunks(partial(solve_and_judge, formulation), starts.local[0, 0].size, arguments)
 
 
 def stored_energy(formulation: Formulation, problem: Problem, unknowns: Unknowns) -> Array:
-    return weighted_density(formulation.stored, problem, variables(unknowns)).sum()
+    return total(kept(weighted_density(formulation.stored, problem, variables(unknowns))))
 
 
 def eigenpairs(size: int, hessian: Triangle, nodes: Array, rounding: Array, indices: Array) -> Eigenpair:
     """The eigenpairs with those indices. It reads no density, so all formulations share its code."""
-
-    def run(hessian: Triangle, nodes: Array, rounding: Array, indices: Array) -> Eigenpair:
-        return lax.map(partial(eigenpair, assemble_system(hessian, size), hessian, nodes, rounding), indices)
-
-    return one_kernel(run, hessian[0][0].size)(hessian, nodes, rounding, jnp.asarray(indices))
+    return lax.map(partial(eigenpair, assemble_system(hessian, size), hessian, nodes, rounding), indices)
 
 
 def eigenvalues_below(size: int, hessian: Triangle, nodes: Array, rounding: Array, value: Array) -> Array:

@@ -30,4 +30,4 @@ def verdict_code(eigenvalue: Array, error: Array) -> Array:
 
 def names(table: tuple[str, ...], code: Array) -> Array:
     """One name, or an array of them for a batch."""
-    return table[int(code)] if np.ndim(code) == 0 else np.array(table)[np.asarray(code)]
+    return table[int(code)] if type(code) is int or np.ndim(code) == 0 else np.array(table)[np.asarray(code)]

@@ -6,7 +6,7 @@ import jax
 import jax.numpy as jnp
 
 from femladder._arrays import Array
-from femladder.fem.newton import select
+from femladder.fem.lanes import select
 from femladder.fem.problem import Problem, Unknowns, measure, variables, weighted_density
 from femladder.solver.formulation import Formulation
 

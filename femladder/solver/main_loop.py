@@ -1,5 +1,7 @@
 """The loop of every solve: discretize, iterate, judge, and go round again on a finer mesh or off a saddle."""
 
+import math
+
 import jax
 import numpy as np
 
@@ -34,10 +36,12 @@ def search(
         outcome, judged, energy = solution
 
         # A finer mesh, or a push off a saddle, may have put the start where the energy is not finite.
-        if not np.isfinite(energy) and (share := next(retreats, 0.0)):
+        if not math.isfinite(energy) and (share := next(retreats, 0.0)):
             start = jax.tree.map(lambda far, near: far + share * (near - far), start, inside)
             continue
 
+        if outcome.converged and not math.isfinite(judged.error):
+            raise _failure(solution, controls)
         if refine and (finer := refinement.next_nodes(nodes, solution)) is not None:
             reached = outcome.unknowns if outcome.converged else start
             start, inside = (transfer(task, unknowns, nodes, finer) for unknowns in (reached, inside))
@@ -60,7 +64,7 @@ def search(
 
 
 def _failure(solution: Solution, controls: Controls) -> ConvergenceError:
-    if not np.isfinite(solution.energy):
+    if not math.isfinite(solution.energy):
         return ConvergenceError(
             "the energy is not finite at the guess. Start inside the walls of extra_energy."
         )

@@ -15,8 +15,8 @@ from femladder.fem import fields
 from femladder.fem.assembly import Vector
 from femladder.fem.basis import element, point_count
 from femladder.fem.compiled import call
-from femladder.fem.fusion import one_at_a_time
 from femladder.fem.implicit import eigenvalue_of
+from femladder.fem.lanes import side_by_side
 from femladder.fem.mesh import DEGREE, SIZES, size_for, subdivide
 from femladder.fem.pointwise import Triangle
 from femladder.fem.problem import measure
@@ -77,7 +77,7 @@ class SecondVariation(NamedTuple):
         for number in range(first, count, 2):
             arguments = (self.hessian, nodes, self.rounding, number + np.arange(2.0))
             if is_traced(arguments):
-                both = one_at_a_time(partial(eigenpairs, size))(*arguments)
+                both = side_by_side(partial(eigenpairs, size), self.hessian[0][0].size)(*arguments)
             else:
                 both = call(eigenpairs, size, *arguments)
             pairs += [jax.tree.map(itemgetter(row), both) for row in range(2)]

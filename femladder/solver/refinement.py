@@ -32,8 +32,14 @@ def first_nodes(task: Task, at_least: int = 0) -> np.ndarray:
 
 def begin(task: Task, guess: Guess, mesh: Mesh | None = None) -> tuple[np.ndarray, Unknowns]:
     """The first nodes of a search, and the guess on them."""
+    key = (guess, mesh) if type(guess) is str else None
+    if key in task.beginnings:
+        return task.beginnings[key]
     nodes = first_nodes(task) if mesh is None else task.nodes(mesh.elements)
-    return nodes, task.start(guess, nodes, DEGREE if mesh is None else mesh.degree)
+    beginning = nodes, task.start(guess, nodes, DEGREE if mesh is None else mesh.degree)
+    if key and len(nodes) <= SIZES[1] + 1 and len(task.beginnings) < 16:
+        task.beginnings[key] = beginning
+    return beginning
 
 
 def is_resolved(solution: Solution, tolerance: float) -> bool:

@@ -1,7 +1,7 @@
 """A checked model and loading, and one run of the kernel on them."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,17 +15,17 @@ from femladder.fem.mesh import Mesh, place_nodes
 from femladder.fem.newton import Controls
 from femladder.fem.problem import Problem, Unknowns
 from femladder.model.birod import Birod
+from femladder.model.case import check_case, require_one_design
 from femladder.model.ladder import Ladder, Model
 from femladder.model.loading import (
     CONJUGATES,
     Loading,
     asymmetries,
-    check_suits,
     is_loaded,
     require_straight_axis,
 )
 from femladder.model.properties import Properties, corners, is_graded, properties_at, survey
-from femladder.model.records import named_fields
+from femladder.model.records import has_only_numbers, named_fields
 from femladder.model.scales import Scales, check_limits, scales_of
 from femladder.solver.equilibrium import Equilibrium
 from femladder.solver.extra import trace_extra_energy
@@ -37,14 +37,13 @@ from femladder.solver.modes import SecondVariation
 DEFAULT_TOLERANCE = 1e-8
 
 
+_RECENT: dict[tuple[int, int], "Task"] = {}  # a task keeps its model alive, and so its `id` unique
+
+
 def check_types(model: object, loading: object) -> None:
+    check_case(model, loading)
     if not isinstance(model, Ladder | Birod):
-        hint = " Pass the design's .model." if hasattr(model, "model") else ""
-        raise InputError(f"model must be a Ladder or a Birod, not {type(model).__name__}.{hint}")
-    if loading is not None and not isinstance(loading, Loading):
-        raise InputError(f"loading must be a Loading or None, not {type(loading).__name__}.")
-    if loading is not None:
-        check_suits(loading, model)
+        raise InputError(f"model must be a Ladder or a Birod, not {type(model).__name__}.")
 
 
 @dataclass(frozen=True)
@@ -60,33 +59,32 @@ class Task:
 
     @staticmethod
     def of(model: Model, loading: Loading | None = None) -> "Task":
-        """Check all that can be checked before a mesh is chosen."""
+        """Check all that can be checked before a mesh is chosen: once, for a model of plain numbers."""
+        if task := Task.known(model, loading):
+            return task
         check_types(model, loading)
-        for record in (model, loading) if loading is not None else (model,):
-            for name, value in named_fields(record):
-                if getattr(value, "ndim", 0):
-                    raise InputError(
-                        f"{name} is an array. Use a Profile for a value that varies along the ladder, "
-                        "and jax.vmap or stability_map for many ladders."
-                    )
-        birod = model.as_birod()
-        extra_energy, captured = trace_extra_energy(birod.extra_energy)
-        formulation, surveyed = Formulation.of(birod, loading, extra_energy), survey(birod)
+        numbers = has_only_numbers(model) and has_only_numbers(loading)
+        if not numbers:
+            require_one_design(model, loading)
+        birod, graded = model.as_birod(), not numbers and is_graded(model)
+        extra, captured = (None, ()) if birod.extra_energy is None else trace_extra_energy(birod.extra_energy)
+        formulation, surveyed = Formulation.of(birod, loading, extra), survey(birod)
         task = Task(
-            model,
-            loading,
-            birod,
-            is_graded(model),
-            surveyed,
-            scales_of(birod, surveyed),
-            formulation,
-            captured,
+            model, loading, birod, graded, surveyed, scales_of(birod, surveyed), formulation, captured
         )
         if not is_traced(*task.scales):
             check_limits(task.scales)
         if is_loaded(loading):
             task._check_loading()
+        if numbers:  # a function may give other values the next time
+            if len(_RECENT) > 16:
+                _RECENT.clear()
+            _RECENT[id(model), id(loading)] = task
         return task
+
+    @staticmethod
+    def known(model: object, loading: object) -> "Task | None":
+        return _RECENT.get((id(model), id(loading)))
 
     def _check_loading(self) -> None:
         if not is_traced(self.surveyed):
@@ -111,25 +109,33 @@ class Task:
             )
             raise InputError(f"{held} {fault}. Hold less, or make the flanges extensible.")
 
-    @property
+    @cached_property
     def is_traced(self) -> bool:
-        return is_traced(self.scales, self.surveyed, self.loading, self.captured)
+        ratio, minus, plus = self.surveyed
+        return is_traced(*self.scales, ratio, *minus, *plus, self.loading, *self.captured)
 
     def nodes(self, elements: int) -> Array:
         return place_nodes(self.birod.length, elements, corners(self.birod) if self.graded else ())
 
     def problem(self, nodes: Array, degree: int) -> Problem:
-        sampled = (
-            properties_at(self.birod, gauss_positions(nodes, point_count(degree)))
-            if self.graded
-            else self.surveyed
-        )
+        if not self.graded:
+            return self._uniform_problem._replace(nodes=nodes)
+        sampled = properties_at(self.birod, gauss_positions(nodes, point_count(degree)))
         problem = pose(sampled, self.loading, self.captured, nodes)
         # A function of R has so far been probed at a few points only.
-        if self.graded and not is_traced(problem) and not is_admissible(problem, self.formulation):
+        if not is_traced(problem) and not is_admissible(problem, self.formulation):
             functions = ", ".join(name for name, field in named_fields(self.model) if callable(field))
             raise InputError(f"{functions}: every value must be finite, and every section positive definite.")
         return problem
+
+    @cached_property
+    def _uniform_problem(self) -> Problem:
+        return pose(self.surveyed, self.loading, self.captured, (0.0, self.birod.length))
+
+    @cached_property
+    def beginnings(self) -> dict[Any, tuple[Array, Unknowns]]:
+        """Named guesses that have been sampled on small meshes."""
+        return {}
 
     def start(self, guess: Guess, nodes: Array, degree: int) -> Unknowns:
         return initial_unknowns(guess, self.scales, self.formulation, nodes, degree)
@@ -140,10 +146,18 @@ class Task:
         return Controls(float(descend), 1e-4 * tolerance, 3000.0 if descend else 150.0, 0.5 + turning / 20)
 
     def run(self, problem: Problem, start: Unknowns, controls: Controls) -> Solution:
-        return call(solve_and_judge, self.formulation, problem, start, controls)
+        return call(solve_and_judge, self.formulation_for(problem), problem, start, controls)
+
+    def formulation_for(self, problem: Problem) -> Formulation:
+        """The cheapest formulation that is exact for one of this task's problems."""
+        if isinstance(self.model, Ladder):
+            return self.formulation.for_ladders
+        return self.formulation.specialized(problem.constants.table)
 
     @cached_property
     def symmetric(self) -> Any:
+        if isinstance(self.model, Ladder) and type(self.model.camber) is float and self.model.camber == 0:
+            return True
         broken = False
         for holds in asymmetries(self.surveyed).values():
             broken = broken | holds
@@ -156,7 +170,7 @@ class Task:
         return Equilibrium(
             model=self.model,
             loading=self.loading,
-            mesh=Mesh(len(nodes) - 1, len(outcome.unknowns.field) - 1),
+            mesh=_mesh(len(nodes) - 1, len(outcome.unknowns.field) - 1),
             nodes=nodes,
             energy=number(energy),
             morse_index=whole(judged.lowest.negatives + judged.local_negatives),
@@ -169,6 +183,9 @@ class Task:
             ),
             _symmetric=self.symmetric,
         )
+
+
+_mesh = lru_cache(maxsize=64)(Mesh)
 
 
 def _same(value: Any) -> Any:

@@ -6,9 +6,9 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
-from femladder.fem.fusion import one_at_a_time
 from femladder.fem.implicit import eigenvalue_of, stationary
-from femladder.fem.newton import Controls, select
+from femladder.fem.lanes import select, side_by_side
+from femladder.fem.newton import Controls
 from femladder.fem.pointwise import derivatives, relax
 from femladder.fem.problem import Problem, Unknowns, variables
 from femladder.model.loading import is_loaded
@@ -19,8 +19,9 @@ from femladder.solver.task import Task
 
 
 def traced_solve(task: Task, nodes: jax.Array, start: Unknowns, controls: Controls) -> Equilibrium:
-    formulation, problem = task.formulation, task.problem(nodes, len(start.field) - 1)
-    sound = is_admissible(problem, formulation) & jnp.isfinite(start.field).all()
+    problem = task.problem(nodes, len(start.field) - 1)
+    formulation = task.formulation_for(problem)
+    sound = is_admissible(problem, formulation)
     if is_loaded(task.loading):
         sound &= task.symmetric
     return task.equilibrium(problem.nodes, _differentiable(formulation, problem, start, controls, sound))
@@ -32,7 +33,7 @@ def _differentiable(
 ) -> Solution:
     """Solve with derivatives switched off, then attach them by the implicit function theorem."""
     controls = controls._replace(iterations=jnp.where(sound, controls.iterations, 0))
-    solution = one_at_a_time(partial(solve_and_judge, formulation))(
+    solution = side_by_side(partial(solve_and_judge, formulation), start.local[0].size)(
         *lax.stop_gradient((problem, start, controls))
     )
     outcome, judged, _ = solution

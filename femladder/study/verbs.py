@@ -1,9 +1,11 @@
 """`minimize` and `solve`: check the input, then hand it to the main loop of its model."""
 
 import warnings
+from contextlib import nullcontext
 from typing import Any
 
 import jax
+import numpy as np
 
 from femladder._arrays import is_traced
 from femladder._errors import InputError, unknown_name
@@ -13,6 +15,7 @@ from femladder.fem.mesh import Mesh
 from femladder.model.case import check_case
 from femladder.model.checks import check_number
 from femladder.model.loading import Loading
+from femladder.model.records import has_only_numbers
 from femladder.model.spoked import AnyModel, SpokedLadder
 from femladder.solver.guesses import Guess
 from femladder.solver.main_loop import search
@@ -65,7 +68,10 @@ def _find(
         raise InputError(f"mesh must be a Mesh(elements, degree) or None, not {mesh!r:.60}.")
     tol, has_float64 = check_number("tol", tol, positive=True), jax.config.jax_enable_x64
     check_case(model, loading)
-    with own_settings():
+    # Entering our own settings takes a tenth of a solve, and plain numbers meet JAX only inside `call`.
+    plain = Task.known(model, loading) or (has_only_numbers(model) and has_only_numbers(loading))
+    on_host = plain and type(guess) in (str, float, int, np.ndarray) and not isinstance(model, SpokedLadder)
+    with nullcontext() if on_host else own_settings():
         if isinstance(model, SpokedLadder):
             return _find_built(model, guess, loading, mesh, tol, descent, has_float64)
         if hasattr(guess, "as_guess"):

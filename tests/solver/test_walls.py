@@ -30,7 +30,7 @@ ANGLE = brentq(lambda t: -0.08 * np.sin(2 * t) + 2e-3 * t / (1 - t * t), 0.1, 1 
 
 
 @pytest.mark.parametrize("method", ["newton", pytest.param("lbfgs", marks=pytest.mark.long)])
-@pytest.mark.parametrize("guess", [0.0, 0.3, 0.9, 0.9999])
+@pytest.mark.parametrize("guess", [0.0, 0.3, 0.9, 1 - 1e-10])
 def test_a_descent_stops_at_a_wall(guess, method):
     state = fl.minimize(walled(), guess, method=method)
     assert state.stable and np.isfinite(state.energy)

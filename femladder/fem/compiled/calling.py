@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from functools import lru_cache
 from typing import Any
 
@@ -12,11 +12,14 @@ import numpy as np
 from femladder._jax_settings import own_settings
 from femladder.fem.compiled import store
 from femladder.fem.packing import Layout, pack
+from femladder.fem.runtime import in_one_loop
 
 # Threads that need the same kernel wait for it, rather than each compile it.
 _ONE_COMPILER = threading.RLock()
 # These loops are short, and LLVM's higher levels make them a fifth slower both to compile and to run.
 _COMPILER_OPTIONS: dict[str, Any] = {"xla_backend_optimization_level": 1}
+# This release has two code generators, and the older one takes half the time.
+_RELEASE_OPTIONS = {"xla_cpu_use_fusion_emitters": False} if jax.__version_info__[:2] == (0, 10) else {}
 
 
 def call(function: Callable, static: Hashable, *arguments: Any) -> Any:
@@ -67,11 +70,15 @@ class Kernel:
             outputs.append(layout)
             return result
 
+        whole = in_one_loop(flat_function)
         # What JAX loads from its own cache cannot be stored again. It never holds a kernel of this name.
-        flat_function.__name__ = "kept_kernel" if place else "kernel"
-        lowered = jax.jit(flat_function).lower(jax.ShapeDtypeStruct((inputs.size,), np.float64))
-        with _past_the_cache_of_jax() if place else nullcontext():
-            executable = lowered.compile(_COMPILER_OPTIONS)
+        whole.__name__ = "kept_kernel" if place else "kernel"
+        # Else our tables would be arguments, which are copied at every call and cannot be stored.
+        with _setting("jax_embedded_constants_max_bytes", 2**30):
+            lowered = jax.jit(whole).lower(jax.ShapeDtypeStruct((inputs.size,), np.float64))
+        # Switching JAX's cache off would not do: it reads the switch once, and keeps to it.
+        with _setting("jax_persistent_cache_min_compile_time_secs", np.inf) if place else nullcontext():
+            executable = lowered.compile(_RELEASE_OPTIONS | _COMPILER_OPTIONS)
         self._compiled_here = executable, outputs[0]
         if place and place == self._place():  # tracing may have imported source that had changed
             store.write(place, executable, outputs[0])
@@ -87,12 +94,10 @@ def _run(ready: tuple[Any, Layout], flat: np.ndarray) -> Any:
 
 
 @contextmanager
-def _past_the_cache_of_jax() -> Iterator[None]:
-    """Switching that cache off would not do: JAX reads the switch once, and keeps to it."""
-    setting = "jax_persistent_cache_min_compile_time_secs"
-    before = getattr(jax.config, setting)
-    jax.config.update(setting, float("inf"))
-    try:
+def _setting(name: str, value: float) -> Iterator[None]:
+    """One of JAX's settings, for a while and if it has it."""
+    with ExitStack() as undo:
+        if name in jax.config.values:
+            undo.callback(jax.config.update, name, getattr(jax.config, name))
+            jax.config.update(name, value)
         yield
-    finally:
-        jax.config.update(setting, before)

@@ -8,7 +8,7 @@ from femladder._arrays import Array
 from femladder.fem.newton import Controls
 from femladder.fem.problem import Problem, Unknowns
 from femladder.solver.formulation import Formulation
-from femladder.solver.kernels import Solution, solve_and_judge
+from femladder.solver.kernels import Solution, solve_all
 from femladder.study.maps.ends import End
 
 
@@ -20,19 +20,14 @@ def end_of(solution: Solution) -> End:
 def descend_all(
     formulation: Formulation, problems: Problem, starts: Unknowns, controls: Controls, count: Array
 ) -> tuple[End, Array]:
-    """Only the first `count` points are solved; the rest pad the chunk to its one compiled size."""
+    """Only the first `count` points are iterated on; the rest pad the chunk to its one compiled size."""
+    points = len(starts.field)
+    controls = controls._replace(iterations=controls.iterations * (np.arange(points) < count))
 
-    def at_point(index: Array) -> tuple[End, Array]:
-        problem, start, control = jax.tree.map(lambda array: array[index], (problems, starts, controls))
+    def from_start(field: Array) -> tuple[End, Array]:
+        # Neighbouring points take about as many steps from the same start, so they share their lanes.
+        solution = solve_all(formulation, problems, starts._replace(field=field), controls)
+        return end_of(solution), solution.outcome.unknowns.field
 
-        def from_start(field: Array) -> tuple[End, Array]:
-            solution = solve_and_judge(formulation, problem, start._replace(field=field), control)
-            return end_of(solution), solution.outcome.unknowns.field
-
-        return lax.map(from_start, start.field)
-
-    def fill(index: Array, results: tuple[End, Array]) -> tuple[End, Array]:
-        return jax.tree.map(lambda column, value: column.at[index].set(value), results, at_point(index))
-
-    blank = np.zeros(starts.field.shape[:2])
-    return lax.fori_loop(0, count.astype(int), fill, (End(*[blank] * len(End._fields)), starts.field))
+    results = lax.map(from_start, starts.field.swapaxes(0, 1))
+    return jax.tree.map(lambda array: array.swapaxes(0, 1), results)

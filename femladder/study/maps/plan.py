@@ -34,6 +34,7 @@ _SIZES = (8, 32, 128, 512, 2048)
 _ELEMENTS_PER_CHUNK = 4096
 _ITERATIONS = 300.0
 _STRIDE = 0.3  # radians; longer steps jump over shallow wells
+_HASTE = 8.0  # it does not matter which coiled state a descent ends in
 _ERROR_IN_THETA = 1e-4
 _RELATIVE_ERROR_IN_EIGENVALUE = 1e-3
 _COILED = KINDS.index("coiled")
@@ -124,7 +125,8 @@ class Plan:
         except (TypeError, ValueError):  # a function of R or a design file, which JAX cannot trace
             each = [_pose(self, values) for values in points.tolist()]
             posed = jax.tree.map(lambda *leaves: np.stack(leaves), *each)
-        return self.task(points[0].tolist()).formulation, posed
+        tables = np.asarray(posed[0].constants.table).swapaxes(0, 1)
+        return self.task(points[0].tolist()).formulation.specialized(tables), posed
 
 
 def descent_controls(task: Task) -> Controls:
@@ -136,7 +138,7 @@ def _pose(plan: Plan, values: Sequence[Array]) -> Posed:
     nodes = task.nodes(plan.elements)
     starts = [task.start(start, nodes, _DEGREE) for start in starts_of(task)[: plan.starts]]
     field = namespace(starts).stack([start.field for start in starts])
-    controls = descent_controls(task)._replace(accuracy=1e-9, iterations=_ITERATIONS)
+    controls = descent_controls(task)._replace(accuracy=1e-9, iterations=_ITERATIONS, haste=_HASTE)
     return task.problem(nodes, _DEGREE), starts[0]._replace(field=field), controls
 
 

@@ -61,7 +61,9 @@ class TetheredTask(Task):
         terms = (problem.stiffness + self.scales.well_curvature) * (1 + abs(anchor).max() / np.pi)
         spring = _Spring(problem.constants, self.strength * terms, anchor)
         tethered = problem._replace(constants=spring)
-        solution = call(solve_and_judge, _TetheredFormulation(self.formulation), tethered, start, controls)
+        solution = call(
+            solve_and_judge, _TetheredFormulation(self.formulation_for(problem)), tethered, start, controls
+        )
         judged = solution.assessment
         (well,), *other_rows = judged.hessian
         freed = judged._replace(

@@ -175,7 +175,8 @@ class IdealCurve(Curve):
         return low_states(Task.of(*self.family.at(value)), self.tolerance)
 
     def _run(self, pencil: Pencil, start: Corrected, normal: Normal, hints: Hints) -> tuple[Corrected, Watch]:
-        return call(correct_and_watch, self.formulation, pencil, start, normal, hints)
+        formulation = self.formulation.specialized(*(problem.constants.table for problem in pencil))
+        return call(correct_and_watch, formulation, pencil, start, normal, hints)
 
     def _fit(self, grid: IdealGrid, task: Task) -> IdealGrid:
         """`grid`, unless what varies along the ladder has moved out of its sight."""

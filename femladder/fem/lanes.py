@@ -1,0 +1,109 @@
+"""Several designs in each vector instruction.
+
+Every array of the solver may have one more axis than its comments say, the last, which runs over designs: its
+lanes. A number is then an array (lanes,), and no sum, branch or loop may mix its entries.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import reduce
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+from jax.custom_batching import custom_vmap, sequential_vmap
+
+from femladder._arrays import Array
+from femladder._jax_settings import own_settings
+from femladder.fem.runtime import JOINS_LOOPS, MOST_POINTS, kept
+
+# The quadrature points of a chunk. Where each operation is started by itself, more designs share that cost.
+_CHUNK_POINTS = MOST_POINTS * (1 if JOINS_LOOPS else 2)
+
+
+def total(array: Array) -> Array:
+    """The sum over the points or shape functions, and over the elements."""
+    # In two stages, the first is in vector instructions.
+    return kept(array.sum(axis=0)).sum(axis=0) if array.ndim > 2 else array.sum()
+
+
+def largest(array: Array) -> Array:
+    """The largest magnitude, likewise."""
+    return kept(abs(array).max(axis=0)).max(axis=0) if array.ndim > 2 else abs(array).max()
+
+
+def largest_of(arrays: Sequence[Array], like: Array) -> Array:
+    """The largest magnitude in a few arrays, or in none."""
+    return largest(reduce(jnp.maximum, map(abs, arrays))) if len(arrays) else jnp.zeros_like(like)
+
+
+def aligned(table: np.ndarray, ndim: int) -> np.ndarray:
+    """A table whose axes are the first of `ndim`."""
+    return table.reshape(table.shape + (1,) * (ndim - table.ndim))
+
+
+def stacked(numbers: list[Array], like: Array) -> Array:
+    """`stack`, also of no numbers at all."""
+    return jnp.stack(numbers) if numbers else jnp.zeros((0, *jnp.shape(like)))
+
+
+def select(condition: Array, if_true: Any, if_false: Any) -> Any:
+    return jax.tree.map(lambda a, b: jnp.where(condition, a, b), if_true, if_false)
+
+
+def while_any(unfinished: Callable, advance: Callable, state: Any) -> Any:
+    """`while_loop`, in which a design that has finished keeps its state until the others have too."""
+    running = unfinished(state)
+    if not jnp.ndim(running):
+        return lax.while_loop(unfinished, advance, state)
+
+    def step(carry: tuple[Array, Any]) -> tuple[Array, Any]:
+        after = select(carry[0], advance(carry[1]), carry[1])
+        return unfinished(after), after
+
+    return lax.while_loop(lambda carry: carry[0].any(), step, (running, state))[1]
+
+
+def in_chunks(function: Callable, points: int, arguments: tuple, shared: Any = None) -> Any:
+    """`function` of designs that are stacked along the first axis, as many at a time as stay in cache.
+
+    A design has this many quadrature `points`. Leaves that are true in `shared` have no axis of designs.
+    """
+    leaves, structure = jax.tree.flatten(arguments)
+    common = [False] * len(leaves) if shared is None else jax.tree.leaves(shared)
+    own = {place: jnp.asarray(leaf) for place, leaf in enumerate(leaves) if not common[place]}
+    count = len(next(iter(own.values())))
+    lanes = max(1, min(2 ** int(np.log2(max(_CHUNK_POINTS / points, 1))), count))
+    spread = {
+        place: jnp.broadcast_to(jnp.asarray(leaf)[..., None], (*jnp.shape(leaf), lanes))
+        for place, leaf in enumerate(leaves)
+        if common[place]
+    }
+
+    def split(leaf: Array) -> Array:
+        filled = jnp.concatenate([leaf, jnp.repeat(leaf[-1:], -count % lanes, axis=0)])
+        return filled.reshape(len(filled) // lanes, lanes, *leaf.shape[1:])
+
+    def run(chunk: dict[int, Array]) -> Any:
+        known = spread | {place: jnp.moveaxis(leaf, 0, -1) for place, leaf in chunk.items()}
+        results = function(*structure.unflatten(known[place] for place in range(len(leaves))))
+        return jax.tree.map(lambda leaf: jnp.moveaxis(leaf, -1, 0), results)
+
+    results = lax.map(run, jax.tree.map(split, own))
+    return jax.tree.map(lambda leaf: leaf.reshape(len(leaf) * lanes, *leaf.shape[2:])[:count], results)
+
+
+def side_by_side(function: Callable, points: int) -> Callable:
+    """`function`, whose `vmap` runs in chunks. A slow design then holds up only its own."""
+    single = custom_vmap(function)
+
+    @single.def_vmap
+    @own_settings()
+    def batched(_: int, in_batched: list, *arguments: Any) -> tuple[Any, Any]:
+        shared = jax.tree.map(lambda is_batched: not is_batched, in_batched)
+        # A further `vmap` becomes a loop round the chunks.
+        results = sequential_vmap(lambda *same: in_chunks(function, points, same, shared))(*arguments)
+        return results, jax.tree.map(lambda _: True, results)
+
+    return single

@@ -1,0 +1,80 @@
+"""What suits XLA's CPU runtime, which can spend more on starting a small operation than on running it.
+
+From JAX 0.12 it turns a whole loop into one piece of machine code, unless the loop calls a library, as every
+matrix product does. Before, it starts each operation by itself. Nothing here changes a result.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+from jax.experimental.layout import Layout, with_layout_constraint
+
+from femladder._arrays import Array, is_traced
+
+JOINS_LOOPS = jax.__version_info__ >= (0, 12)
+MOST_POINTS = 4000  # in an array whose sums XLA does not hand to a library too
+_TERMS = 16  # of a sum that the compiler will still write out
+
+
+def kept(arrays: Any) -> Any:
+    """The same arrays, written to memory once. XLA would rather compute them anew wherever they are read."""
+    if not is_traced(arrays):
+        return arrays
+    if JOINS_LOOPS:
+        return lax.optimization_barrier(arrays)
+    # Older releases drop that barrier before it has had any effect, but fuse nothing across this.
+    return jax.tree.map(lambda array: with_layout_constraint(array, Layout(tuple(range(array.ndim)))), arrays)
+
+
+def contract(tables: Sequence[np.ndarray], arrays: Sequence[Array]) -> Array:
+    """Sum each table times its array over their first axes, which are equally long, and add the results."""
+    if not is_traced(*arrays):
+        return np.tensordot(np.vstack(tables), np.concatenate(arrays), (0, 0))
+    small = JOINS_LOOPS and arrays[0].size <= MOST_POINTS and len(arrays[0]) <= _TERMS
+    if not small:
+        return _product(tables, arrays)
+    summed = jax.custom_jvp(partial(_short_sums, tables))
+    summed.defjvp(lambda primals, tangents: (summed(*primals), _product(tables, *tangents)))
+    return summed(list(arrays))
+
+
+def _product(tables: Sequence[np.ndarray], arrays: Sequence[Array]) -> Array:
+    return lax.dot_general(np.vstack(tables), jnp.concatenate(kept(arrays)), (((0,), (0,)), ((), ())))
+
+
+def _short_sums(tables: Sequence[np.ndarray], arrays: Sequence[Array]) -> Array:
+    first, *others = (
+        table.reshape(table.shape + (1,) * (array.ndim - 1)) * array[:, None]
+        for table, array in zip(tables, kept(arrays), strict=True)
+    )
+    # A sum that XLA recognizes as one would be handed to a library.
+    return kept(lax.reduce(sum(others, first), 0.0, _add, (0,)))
+
+
+def _add(first: Array, second: Array) -> Array:
+    return first - (-second)
+
+
+def in_one_loop(function: Callable) -> Callable:
+    """`function` as the body of a loop that runs once.
+
+    What is left outside is then so little that the runtime keeps to the calling thread, and waking another
+    takes longer than a solve. From JAX 0.12 the body may also become one piece of machine code.
+    """
+    traced_once = jax.jit(function)
+
+    def looped(*arguments: Any) -> Any:
+        # A loop that XLA knew to run once would be dissolved, and work that ignores the count moved out.
+        def body(count: Array, _: Any) -> Any:
+            return traced_once(*lax.optimization_barrier((arguments, count))[0])
+
+        once = 1 + jnp.isnan(jnp.ravel(jax.tree.leaves(arguments)[0])[0])
+        blank = jax.tree.map(jnp.zeros_like, jax.eval_shape(traced_once, *arguments))
+        return lax.fori_loop(0, once, body, blank)
+
+    return looped
