@@ -6,7 +6,6 @@ inextensible ladder, which cannot bend in its plane at all, is no special case.
 """
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -14,6 +13,7 @@ import jax
 import numpy as np
 
 from femladder._arrays import Array, is_traced, namespace
+from femladder.built.algebra.dense import count_negatives, inverse, solve
 
 POSE, NODE, BORDER, LINK = 6, 14, 5, 16
 # A stage is one segment. What it is handed is its left node and the multipliers of the tip. Its own unknowns
@@ -92,21 +92,13 @@ def _held(free: Array) -> tuple[Array, Array]:
     return free[..., None] * free[..., None, :], (1 - free)[..., None] * np.eye(free.shape[-1])
 
 
-def _negatives(matrices: Array) -> Array:
-    xp = namespace(matrices)
-    for _ in range(2):  # stiffnesses and compliances lie many powers of ten apart
-        scale = (abs(matrices).max(axis=-1) + 1e-300) ** -0.5
-        matrices = matrices * scale[..., None] * scale[..., None, :]
-    return (xp.linalg.eigvalsh(matrices) < 0).sum()
-
-
 class Factors:
     """`system` with all but the `free` unknowns held at zero. `transfers` give each right node's pose."""
 
     def __init__(self, system: System, transfers: Array, free: Parts) -> None:
         xp, own = namespace(system, transfers, free), STAGE - HANDED
         self._inner = system.inner
-        self._inner_inverse = xp.linalg.inv(system.inner)
+        self._inner_inverse = inverse(system.inner)
         self._inner_gain = self._inner_inverse @ system.coupling
         stages = system.stages - (system.coupling.swapaxes(-1, -2) @ self._inner_gain).sum(axis=1)
         onward = np.eye(HANDED, POSE) @ transfers + _PASSED_ON
@@ -116,7 +108,7 @@ class Factors:
             stage, onward, keep, unit, loose = row
             whole = stage + onward.T @ tail @ onward
             pivot, reach = whole[HANDED:, HANDED:] * keep + unit, whole[HANDED:, :HANDED] * loose
-            solved = xp.linalg.solve(pivot, xp.concatenate([reach, _IDENTITY * loose], axis=1))
+            solved = solve(pivot, xp.concatenate([reach, _IDENTITY * loose], axis=1))
             ahead = whole[:HANDED, :HANDED] - reach.T @ solved[:, :HANDED]
             return (ahead + ahead.T) / 2, (pivot, solved, tail[:POSE])
 
@@ -133,18 +125,14 @@ class Factors:
         compliance = abs(xp.diag(whole)[NODE:]).max()
         keep, unit = _held(xp.hstack([free.node[0], free.border]))
         self._root = (whole - 1e-13 * compliance * np.diag(np.arange(HANDED) >= NODE)) * keep + unit
-        self._root_inverse = xp.linalg.inv(self._root) * keep
+        self._root_inverse = inverse(self._root) * keep
         self._multipliers = free.link[:, POSE:].sum() + free.border.sum()
 
     @cached_property
     def negatives(self) -> Array:
         """The negative directions that keep the constraints, by Sylvester's law of inertia."""
-        inner = None
-        if not is_traced(self._inner):
-            with suppress(np.linalg.LinAlgError):
-                inner = 0 * len(np.linalg.cholesky(self._inner))
-        inner = _negatives(self._inner) if inner is None else inner
-        return inner + _negatives(self._pivots) + _negatives(self._root) - self._multipliers.astype(int)
+        blocks = count_negatives(self._inner, seldom=True) + count_negatives(self._pivots)
+        return blocks + count_negatives(self._root) - self._multipliers.astype(int)
 
     def solve(self, loads: Parts) -> tuple[Parts, Array]:
         """The responses, and the change in the force and moment that each node but the first passes on."""

@@ -91,10 +91,8 @@ def _edges(stable: Mapping[str, np.ndarray]) -> Iterator[tuple[str, np.ndarray, 
 
 def _is_alike(first: str, second: str, stable: Mapping[str, np.ndarray]) -> bool:
     """Mirror images share their edges."""
-    return (
-        first == second
-        or ({first, second} == {"left_helix", "right_helix"}
-        and np.array_equal(stable[first], stable[second]))
+    return first == second or (
+        {first, second} == {"left_helix", "right_helix"} and np.array_equal(stable[first], stable[second])
     )
 
 
