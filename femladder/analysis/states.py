@@ -72,7 +72,8 @@ class Analysis:
         census = equilibria(design.model, loading=design.loading)
         transitions, ideal, lost, wanted = barriers(census), [], [], []
         if isinstance(design.model, SpokedLadder):
-            ideal, lost = ideal_states(design.model, design.loading), losses(design.model, design.loading)
+            ideal = ideal_states(design.ideal.model, design.ideal.loading)
+            lost = losses(design.model, design.loading)
             has_mass = design.units is None or design.mass is not None
             wanted = ["unloaded", "sag", "stiffness", "limit", "clearance", *["frequencies"] * has_mass]
         entries: list[Entry] = []

@@ -69,18 +69,20 @@ def test_a_cantilever_sags_as_a_beam(femladder):
         if s["stability"] == "stable"
     ]
     assert state["sag"] == pytest.approx(2e-4 * 4**4 / (8 * 4), rel=1e-2)
-    assert state["stiff_sideways_stiffness"] == pytest.approx(3 * 4 / 4**3, rel=1e-2)
+    assert state["soft_sideways_stiffness"] == pytest.approx(3 * 4 / 4**3, rel=1e-2)
+    # In its own plane each of the three bays shears, on two flanges that are clamped to the spokes.
+    assert state["stiff_sideways_stiffness"] == pytest.approx(2 * 12 * 0.1 / (4 / 3) ** 3 / 3, rel=1e-2)
 
 
 @pytest.mark.long
 def test_a_state_that_its_weight_ends_is_named(femladder):
-    result = femladder("analyze", write(BEAM + "gravity = [0, 0, -0.05]"), "--json").json
+    result = femladder("analyze", write(BEAM + "gravity = [0, 0, -0.26]"), "--json").json
     [loss] = result["lost_under_weight"]
     assert loss["kind"] == "straight" and "stable without weight, and is lost under it" in result["notes"][0]
     # A direct solve on either side of that share must agree.
     model = fl.read_design("design.toml").model
     verdicts = [
-        fl.solve(model, "straight", loading=fl.Loading(support="cantilever", gravity=(0, 0, -0.05 * share)))
+        fl.solve(model, "straight", loading=fl.Loading(support="cantilever", gravity=(0, 0, -0.26 * share)))
         for share in loss["share_of_weight"] * np.array([0.99, 1.01])
     ]
     assert [state.stability for state in verdicts] == ["stable", "unstable"]

@@ -29,7 +29,7 @@ def stable_states(model: SpokedLadder, loading: Loading | None = None) -> list[S
 
 class Search:
     def __init__(self, found: BuiltCollection) -> None:
-        self.found, self._ideal = found, ideal_states(found.task.model, found.task.loading)
+        self.found, self._ideal = found, ideal_states(found.task.model.model, found.task.loading)
         self._joined: set[frozenset] = set()
         self._tried: set[frozenset] = set()
         self._ends: list[tuple[np.ndarray, SpokedEquilibrium | None]] = []

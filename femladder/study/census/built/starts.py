@@ -10,8 +10,8 @@ import numpy as np
 from femladder._errors import InputError
 from femladder.built.task import Task
 from femladder.model.case import LOAD_FIELDS
+from femladder.model.ladder import Model
 from femladder.model.loading import Loading, is_loaded
-from femladder.model.spoked import SpokedLadder
 from femladder.solver.equilibrium import Equilibrium
 from femladder.solver.task import Task as IdealTask
 from femladder.study.census.built.collection import BuiltCollection
@@ -24,14 +24,14 @@ _OFF_CENTRE = 0.45  # of a bay: from the very middle, only rounding would break 
 _FINE = 0.25  # bays shorter than this share of a kink's width hardly pin it
 
 
-def ideal_states(model: SpokedLadder, loading: Loading | None) -> list[Equilibrium]:
+def ideal_states(model: Model, loading: Loading | None) -> list[Equilibrium]:
     """The ideal ladder's minima and saddles, under the loads along the axis if it can take them."""
     along = Loading(**{name: getattr(loading or Loading(), name) for name in LOAD_FIELDS})
     try:
-        task = IdealTask.of(model.model, along)
+        task = IdealTask.of(model, along)
         task.require_slack()
     except InputError:
-        task = IdealTask.of(model.model)
+        task = IdealTask.of(model)
     found = IdealCollection(task)
     (fill if task.scales.well_curvature**0.5 * model.length < _MOST_E_FOLDINGS else add_minima)(found)
     return sorted((s for s in found.states if s.morse_index <= 1), key=lambda s: (s.contact, s.energy))
