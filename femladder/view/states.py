@@ -67,10 +67,9 @@ def _stable_row(analysis: Analysis, entry: Entry) -> dict[str, str]:
 
 def stable_footnotes(analysis: Analysis) -> list[str]:
     touches = any(entry.barrier and entry.barrier.contact for entry in analysis.entries)
-    unknown = analysis.is_built and any(entry.is_usable and not entry.barrier for entry in analysis.leaders)
     return [
         *["* The flanges touch on the way."] * touches,
-        *["A dash for a barrier says that no saddle was found, not that there is none."] * unknown,
+        *["A barrier is that of the lowest saddle found; a dash says that none was."] * analysis.is_built,
         *["The first state of a group stands for it here."] * (len(analysis.leaders) < len(analysis.entries)),
     ]
 

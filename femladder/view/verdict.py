@@ -1,7 +1,7 @@
 """What an analysis comes to, in sentences."""
 
 from femladder._words import counted, listed, spoken
-from femladder.analysis.states import Analysis, Entry, is_compressed, mean_theta
+from femladder.analysis.states import Analysis, Entry, is_compressed, lowest_eigenvalues, mean_theta
 from femladder.study.census.built.groups import kink_position
 from femladder.view.quantities import figure, quantity
 
@@ -55,6 +55,10 @@ def notes(analysis: Analysis) -> list[str]:
     for stability in ("stable", "unstable"):
         if settled := [entry for entry in marginal if entry.check.predicted == stability]:
             found.append(f"{_which(settled)} marginal by the Hessian, and {stability} by the theory.")
+    if analysis.is_built and any(
+        not entry.holds and (lowest_eigenvalues(entry.state) > 0).all() for entry in analysis.leaders
+    ):
+        found.append("A state with no negative eigenvalue in θ is unstable within a bay, or sideways.")
     if any(map(is_compressed, census)):
         found.append(COMPRESSED)
     for entry in entries:

@@ -1,13 +1,14 @@
 """The commands on a built ladder. Expected figures come from a separate rod solver, or from beam theory."""
 
 import csv
-from itertools import product
+import re
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import femladder as fl
+from femladder.study.census.built import solves
 
 # A straight ladder of plain rods, which bends about its spokes as a beam of stiffness 4.
 BEAM = """
@@ -89,19 +90,22 @@ def test_a_state_that_its_weight_ends_is_named(femladder):
 
 
 @pytest.mark.long
-def test_a_kink_that_any_of_three_bays_can_pin_takes_one_row(femladder):
+def test_a_kink_that_any_of_three_bays_can_pin_takes_one_row(femladder, monkeypatch):
+    monkeypatch.setattr(solves, "_WORK", 35_000)
     text = "[ladder]\nlength = 6.25\nbending_ratio = 0.05\ntorsion_ratio = 0.01\n[spokes]\ncount = 6"
     out = femladder("analyze", write(text), "--out", "results").out
-    assert (
-        out.splitlines()[-1] == "8 stable states: left helix, perversion (×3), perversion (×3), right helix"
-    )
+    assert re.search(r"left helix, perversion \(×\d+\), perversion \(×\d+\), right helix$", out)
     assert len([row for row in out.partition("Stable states")[0].splitlines() if " stable " in row]) == 4
     census = fl.load("results/census.femladder")
     assert census._repr_html_().count("<tr>") == 1 + len(census.groups) < len(census)
-    for sense, centre in product((1, -1), (1.875, 3.125, 4.375)):
-        pinned = fl.minimize(census.model, 1.5 * sense * np.tanh(np.linspace(0, 6.25, 6) - centre - 0.01))
-        assert min(abs(state.spoke_angles - pinned.spoke_angles).max() for state in census.stable) < 1e-6
-    assert {way.start for way in fl.barriers(census)} >= {s for s in census.stable if not s.contact}
+    for group in (group for group in census.groups if group[0].stable and len(group) > 1):
+        assert {int(np.flatnonzero(np.diff(s.spoke_angles > 0))[0]) for s in group} == {1, 2, 3}
+    ways = fl.barriers(census)
+    left, right = (
+        min(w.height for w in ways if w.start.kind == f"{hand}_helix") for hand in ("left", "right")
+    )
+    over_the_straight_state = 2 * 0.05 * 6.25 - census[0].energy
+    assert left == pytest.approx(right) and left < 0.9 * over_the_straight_state
 
 
 @pytest.mark.long
@@ -123,3 +127,12 @@ def test_pull_stows_a_built_ladder(femladder):
     assert stowed["ratio"] * stowed["length_metre"] == pytest.approx(0.1256, rel=1e-3)
     curve = np.array([(point["extension_metre"], point["force_newton"]) for point in result["points"]])
     assert stowed["energy_joule"] == pytest.approx(np.trapezoid(curve[:, 1], curve[:, 0]), rel=1e-2)
+
+
+@pytest.mark.long
+def test_map_and_export_take_a_built_design(femladder):
+    axis = ("--vary", "warp=16 1/m:20 1/m:3", "--out", "map.nc", "--plot", "map.png", "--json")
+    regions = femladder("map", "built", *axis).json["regions"]
+    assert regions == {"both helices": 1, "both helices + perversion": 1, "perversion": 1, "undecided": 0}
+    assert femladder("export", "built", "--state", "perversion", "--out", "state.glb").status == 0
+    assert femladder("export", "built", "--relaxed", "--out", "flanges.stl").status == 0

@@ -93,4 +93,6 @@ def test_under_load_close_spokes_give_the_ideal_barrier():
     theta = np.linspace(0, np.pi, 20_001)
     potential = 3 * (0.04 * np.cos(2 * theta) - loading.force * np.cos(theta / 2))
     transitions = fl.barriers(fl.equilibria(fl.SpokedLadder(ideal, 16), loading=loading))
-    assert [way.height for way in transitions] == pytest.approx([np.ptp(potential[:15_000])] * 2, rel=1e-2)
+    assert [way.height for way in transitions] == pytest.approx(
+        [potential[0] - potential.min()] * 2, rel=1e-2
+    )

@@ -32,6 +32,7 @@ class Search:
         self.found, self._ideal = found, ideal_states(found.task.model.model, found.task.loading)
         self._joined: set[frozenset] = set()
         self._tried: set[frozenset] = set()
+        self._images: list[np.ndarray] = []
         self._ends: list[tuple[np.ndarray, SpokedEquilibrium | None]] = []
         self._unwalked: list[SpokedEquilibrium] = []
 
@@ -89,6 +90,15 @@ class Search:
             saddle = self._unwalked.pop(0)
             feet = (self.found.walk_down(saddle, side) for side in (-1, 1))
             self._joined.add(frozenset(self.found.add(foot.state) for foot in feet if foot))
+            self._mirror(saddle.spoke_angles)
+
+    def _mirror(self, angles: np.ndarray) -> None:
+        """Most ladders are symmetric or nearly so, and mirror images should not get different barriers."""
+        for image in (-angles[::-1], *[-angles] * (not self.found.task.ideal.scales.warp)):
+            known = (*self._images, *(state.spoke_angles for state in self.found.states))
+            if all(abs(image - other).max() > _NEAR / 3 for other in known):
+                self._images.append(image)
+                self._keep_saddle(self.found.find(self._through(image)))
 
     def _buckle_other_ways(self) -> None:
         """If a state is unstable with its bays unbuckled, each way for it to fall is another form."""
@@ -129,7 +139,7 @@ class Search:
             yield found.find(self._through(kink(found, np.copysign(1, found.task.ideal.scales.warp), centre)))
 
     def _neighbours(self) -> list[tuple[SpokedEquilibrium, SpokedEquilibrium]]:
-        """The nearest first."""
+        """Those of the lowest states first, and of those the nearest."""
         states = [state for state in self.found.states if state.stable and not state.contact]
         if not self.found.solves.can_go_on() or len(states) < 2:
             return []
@@ -137,4 +147,5 @@ class Search:
         apart = np.array([abs(forms - form).sum(axis=1) for form in forms])
         detour = np.array([np.maximum(row, apart).min(axis=1) for row in apart])
         pairs = np.argwhere(np.triu(detour > 0.99 * apart, 1)).tolist()
-        return [(states[i], states[j]) for i, j in sorted(pairs, key=lambda pair: apart[tuple(pair)])]
+        pairs.sort(key=lambda pair: (min(states[i].potential for i in pair), apart[tuple(pair)]))
+        return [(states[i], states[j]) for i, j in pairs]
