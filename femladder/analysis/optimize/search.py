@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from femladder.analysis.optimize.climb import Climb, Summit
-from femladder.analysis.optimize.levels import Aim
+from femladder.analysis.optimize.levels import Aim, firmness
 from femladder.analysis.optimize.region import explore, nearest
 from femladder.analysis.optimize.space import Picks
 from femladder.analysis.optimize.trials import Trial
@@ -30,20 +30,31 @@ EFFORTS = {"ideal": Effort((8, 16, 64), 4, 64, 1024), "built": Effort((3, 6, 12)
 def improved(aim: Aim, start: Trial, free: np.ndarray | None = None) -> Summit:
     """First the requirements are met, and then the objective is raised."""
     free = np.arange(len(start.place)) if free is None else free
-    bench, summit = aim.bench, Summit(start, True)
-
-    def ready(measures: list[str]) -> Trial:
-        """A census is dear, so it waits until a barrier is wanted."""
-        is_due = "barrier" in measures and not summit.trial.has_saddles
-        return bench.counted(summit.trial) if is_due else summit.trial
-
-    if aim.require:
-        trial = ready([each.measure for each in aim.require])
-        enough = 0.0 if aim.meets(trial) else _AMPLY
-        summit = Climb(aim, aim.slacks, partial(aim.slacks, require=()), free, enough).run(trial)
+    if any(each.measure == "barrier" for each in aim.require):
+        start = _with_saddles(aim, start, free)
+    summit = Summit(start, True)
+    if not aim.meets(start):
+        summit = Climb(aim, aim.slacks, partial(aim.slacks, require=()), free, _AMPLY).run(start)
     if not aim.meets(summit.trial):
         return summit
-    return Climb(aim, aim.merits, aim.slacks, free).run(ready([aim.objective]))
+    start = _with_saddles(aim, summit.trial, free) if aim.objective == "barrier" else summit.trial
+    return Climb(aim, aim.merits, aim.slacks, free).run(start)
+
+
+def _with_saddles(aim: Aim, trial: Trial, free: np.ndarray) -> Trial:
+    """By a census, which is dear. At the edge of a window it cannot tell a saddle from its state."""
+    bench = aim.bench
+    found = trial if trial.has_saddles else bench.counted(trial)
+    if found is trial or (bench.holds(found) and all(found.wells[kind].saddles for kind in bench.kinds)):
+        return found
+
+    def eigenvalues(each: Trial) -> np.ndarray:
+        return firmness(each, bench.kinds)[::2]
+
+    met = [each for each in aim.require if not aim.shortfall(trial, [each])]
+    inward = Climb(aim, eigenvalues, partial(aim.slacks, require=met), free, eigenvalues(trial).min() + 2)
+    firmer = inward.run(trial).trial
+    return found if firmer is trial else bench.counted(firmer)
 
 
 def compromise(aim: Aim, trial: Trial) -> Trial:
