@@ -76,7 +76,7 @@ function play(frame, { meshes }, { moves }, button) {
   };
 }
 
-document.querySelectorAll(".cards article").forEach((card, number) => {
+document.querySelectorAll(".cards article:has(.model)").forEach((card, number) => {
   const [frame, show] = [card.querySelector(".model"), card.querySelector(".show")];
   const scene = JSON.parse(card.querySelector("script").textContent);
   show.onclick = () => draw(frame, scene);
