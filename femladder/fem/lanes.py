@@ -16,10 +16,7 @@ from jax.custom_batching import custom_vmap, sequential_vmap
 
 from femladder._arrays import Array
 from femladder._jax_settings import own_settings
-from femladder.fem.runtime import JOINS_LOOPS, MOST_POINTS, kept
-
-# The quadrature points of a chunk. Where each operation is started by itself, more designs share that cost.
-_CHUNK_POINTS = MOST_POINTS * (1 if JOINS_LOOPS else 2)
+from femladder.fem.runtime import MOST_POINTS, kept
 
 
 def total(array: Array) -> Array:
@@ -74,7 +71,7 @@ def in_chunks(function: Callable, points: int, arguments: tuple, shared: Any = N
     common = [False] * len(leaves) if shared is None else jax.tree.leaves(shared)
     own = {place: jnp.asarray(leaf) for place, leaf in enumerate(leaves) if not common[place]}
     count = len(next(iter(own.values())))
-    lanes = max(1, min(2 ** int(np.log2(max(_CHUNK_POINTS / points, 1))), count))
+    lanes = max(1, min(2 ** int(np.log2(max(MOST_POINTS / points, 1))), count))
     spread = {
         place: jnp.broadcast_to(jnp.asarray(leaf)[..., None], (*jnp.shape(leaf), lanes))
         for place, leaf in enumerate(leaves)

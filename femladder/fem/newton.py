@@ -28,7 +28,6 @@ class Controls(NamedTuple):
     accuracy: Array  # stop once the next step is expected to be this small
     iterations: Array
     radius: Array  # the longest step, in θ
-    haste: Array = 1.0  # how many times longer it may be once |θ| has passed 2π, far beyond contact
 
 
 class Outcome(NamedTuple):
@@ -126,14 +125,13 @@ def _advance(density: Density, problem: Problem, controls: Controls, state: _Sta
         converged=converged,
         reach=jnp.maximum(state.outcome.reach, jnp.where(best.age == 0, largest(linear.values[0]), 0)),
     )
-    longest = controls.radius * jnp.where(outcome.reach > 2 * jnp.pi, controls.haste, 1)
     return _State(
         outcome=outcome,
         best=best._replace(age=jnp.where(retreat, 0, best.age)),
         descend=descend,
         settled=settled,
         shift=jnp.where(descend & settled & ~retreat, shift, 0),
-        radius=jnp.minimum(growth * state.radius, longest),
+        radius=jnp.minimum(growth * state.radius, controls.radius),
         leash=jnp.where(finite, 1.5 * state.leash, cut_back),
         last_step=jnp.where(moving & ~retreat, change.field, state.last_step),
         last_size=jnp.where(moving & finite, size, state.last_size),

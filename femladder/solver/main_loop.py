@@ -16,7 +16,7 @@ from femladder.solver.task import DEFAULT_TOLERANCE, Task
 
 _KICK = 0.05  # radians along the negative mode
 _MAX_SADDLES = 60
-_RETREATS = (1e-3, 1e-2, 0.1, 0.5, 0.5, 0.9, 0.9)  # shares of the way back from beyond a wall
+_RETREATS = [1e-3, 1e-2, 0.1, 0.5, 0.5, 0.9, 0.9]  # shares of the way back from beyond a wall
 
 
 def search(
@@ -29,7 +29,7 @@ def search(
 ) -> tuple[np.ndarray, Solution]:
     """The equilibrium near `start` or, if the controls descend, a local minimum; and the nodes it is on."""
     refinement, saddles, reach = Refinement(task, tolerance), [], 0.0
-    inside, retreats = start, iter(())
+    inside, retreats = start, iter(_RETREATS[:0])
     while True:
         problem = task.problem(nodes, len(start.field) - 1)  # discretize
         solution = task.run(problem, start, controls)  # iterate and judge, in one kernel

@@ -6,6 +6,7 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
+from femladder._arrays import Array
 from femladder.fem.implicit import eigenvalue_of, stationary
 from femladder.fem.lanes import select, side_by_side
 from femladder.fem.newton import Controls
@@ -18,7 +19,7 @@ from femladder.solver.kernels import Solution, solve_and_judge, stored_energy
 from femladder.solver.task import Task
 
 
-def traced_solve(task: Task, nodes: jax.Array, start: Unknowns, controls: Controls) -> Equilibrium:
+def traced_solve(task: Task, nodes: Array, start: Unknowns, controls: Controls) -> Equilibrium:
     problem = task.problem(nodes, len(start.field) - 1)
     formulation = task.formulation_for(problem)
     sound = is_admissible(problem, formulation)

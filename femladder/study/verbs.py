@@ -66,7 +66,7 @@ def _find(
 ) -> Any:
     if mesh is not None and not isinstance(mesh, Mesh):
         raise InputError(f"mesh must be a Mesh(elements, degree) or None, not {mesh!r:.60}.")
-    tol, has_float64 = check_number("tol", tol, positive=True), jax.config.jax_enable_x64
+    tol, has_float64 = check_number("tol", tol, positive=True), jax.enable_x64.value
     check_case(model, loading)
     # Entering our own settings takes a tenth of a solve, and plain numbers meet JAX only inside `call`.
     plain = Task.known(model, loading) or (has_only_numbers(model) and has_only_numbers(loading))

@@ -6,6 +6,10 @@ import numpy as np
 import pytest
 
 import femladder as fl
+from femladder.fem.compiled import call
+from femladder.solver.refinement import begin
+from femladder.solver.task import Task
+from femladder.study.maps.batch import descend_all
 from tests.exact import ladder
 
 # Two kinks, at R = 20, 22, … 48, where 64 elements pin them with an eigenvalue of +3e-8.
@@ -38,3 +42,14 @@ def test_branches_and_traced_solves_doubt_those_kinks_too():
     traced = jax.jit(lambda length: fl.solve(replace(model, length=length), state, mesh=mesh))(66.0)
     assert traced.converged and not traced.stable
     assert not any(point.stable for point in fl.follow(state, "length", 66.0001).states)
+
+
+@pytest.mark.long
+@pytest.mark.usefixtures("one_off_kernels")
+def test_the_kernel_of_maps_doubts_them_too():
+    along, theta = [12, *range(20, 50, 2), 56], [np.pi / 2, *KINKS, -3 * np.pi / 2]
+    task = Task.of(replace(ladder(66).as_birod(), extra_energy=cornered))
+    nodes, start = begin(task, lambda position: np.interp(position, along, theta), fl.Mesh(64, 10))
+    posed = task.problem(nodes, 10), start._replace(field=start.field[None]), task.controls(descend=False)
+    end, _ = call(descend_all, task.formulation, *jax.tree.map(lambda leaf: np.array([leaf]), posed), 1)
+    assert end.converged and 0 < end.eigenvalue < end.eigenvalue_error

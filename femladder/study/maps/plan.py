@@ -34,7 +34,6 @@ _SIZES = (8, 32, 128, 512, 2048)
 _ELEMENTS_PER_CHUNK = 4096
 _ITERATIONS = 300.0
 _STRIDE = 0.3  # radians; longer steps jump over shallow wells
-_HASTE = 8.0  # it does not matter which coiled state a descent ends in
 _ERROR_IN_THETA = 1e-4
 _RELATIVE_ERROR_IN_EIGENVALUE = 1e-3
 _COILED = KINDS.index("coiled")
@@ -138,7 +137,7 @@ def _pose(plan: Plan, values: Sequence[Array]) -> Posed:
     nodes = task.nodes(plan.elements)
     starts = [task.start(start, nodes, _DEGREE) for start in starts_of(task)[: plan.starts]]
     field = namespace(starts).stack([start.field for start in starts])
-    controls = descent_controls(task)._replace(accuracy=1e-9, iterations=_ITERATIONS, haste=_HASTE)
+    controls = descent_controls(task)._replace(accuracy=1e-9, iterations=_ITERATIONS)
     return task.problem(nodes, _DEGREE), starts[0]._replace(field=field), controls
 
 
