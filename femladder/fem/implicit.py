@@ -14,6 +14,7 @@ from femladder.fem.assembly import Vector
 from femladder.fem.linearization import Linearization, linearize
 from femladder.fem.pointwise import Triangle, gradient, quadratic_form
 from femladder.fem.problem import Density, Problem, Unknowns, measure, outer_variables
+from femladder.fem.runtime import transposable
 
 
 def residual_change(
@@ -33,6 +34,7 @@ def stationary(density: Density, problem: Problem, unknowns: Unknowns) -> Unknow
 
 @stationary.defjvp
 @own_settings()  # a rule may be traced long after the solve has returned
+@transposable()
 def _stationary_jvp(density: Density, primals: tuple, tangents: tuple) -> tuple[Unknowns, Unknowns]:
     problem, unknowns = primals[0], stationary(density, *primals)
     linear = linearize(density, problem, unknowns)

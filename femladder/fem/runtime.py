@@ -4,7 +4,9 @@ From JAX 0.12 it turns a whole loop into one piece of machine code, unless the l
 matrix product does. Before, it starts each operation by itself. Nothing here changes a result.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import partial
 from typing import Any
 
@@ -19,6 +21,7 @@ from femladder._arrays import Array, is_traced
 JOINS_LOOPS = jax.__version_info__ >= (0, 12)
 MOST_POINTS = 4000  # in an array whose sums XLA does not hand to a library too
 _TERMS = 16  # of a sum that the compiler will still write out
+_TRANSPOSABLE = ContextVar("transposable", default=False)
 
 
 def kept(arrays: Any) -> Any:
@@ -31,12 +34,22 @@ def kept(arrays: Any) -> Any:
     return jax.tree.map(lambda array: with_layout_constraint(array, Layout(tuple(range(array.ndim)))), arrays)
 
 
+@contextmanager
+def transposable() -> Iterator[None]:
+    """For a derivative rule, which reverse mode runs backwards. It cannot do so with `_short_sums`."""
+    token = _TRANSPOSABLE.set(True)
+    try:
+        yield
+    finally:
+        _TRANSPOSABLE.reset(token)
+
+
 def contract(tables: Sequence[np.ndarray], arrays: Sequence[Array]) -> Array:
     """Sum each table times its array over their first axes, which are equally long, and add the results."""
     if not is_traced(*arrays):
         return np.tensordot(np.vstack(tables), np.concatenate(arrays), (0, 0))
     small = JOINS_LOOPS and arrays[0].size <= MOST_POINTS and len(arrays[0]) <= _TERMS
-    if not small:
+    if not small or _TRANSPOSABLE.get():
         return _product(tables, arrays)
     summed = jax.custom_jvp(partial(_short_sums, tables))
     summed.defjvp(lambda primals, tangents: (summed(*primals), _product(tables, *tangents)))
