@@ -54,6 +54,9 @@ OBJECTS = {
     "Design, dimensionless": lambda: fl.read_design("bristol"),
     "a parameter": lambda: fl.read_design("prototype").parameter("warp"),
     "a parameter of several fields": lambda: fl.read_design("prototype").parameter("width"),
+    "a limit load": lambda: fl.limit_load(fl.minimize(LADDER, "left_helix", loading=fl.Loading(force=-0.05))),
+    "a curve of events": lambda: fl.follow_event(branch(), branch().events[0], "length", 10.1),
+    "windows": lambda: fl.windows(LADDER, "warp", 0.3, 0.31),
     "ToleranceStudy": lambda: fl.tolerance(
         parse_design(example_text("extensible").replace("0.3", '"0.3 ± 0.01"')), 2
     ),
@@ -63,7 +66,7 @@ OBJECTS = {
     "InputError": lambda: fl.InputError("message"),
     "ConvergenceError": lambda: fl.ConvergenceError("message"),
 }
-_LONG = ("Tolerance", "Optim")
+_LONG = ("a limit", "a curve", "windows", "Tolerance", "Optim")
 _SLOW = ("eigenvalues", "spectrum")  # for the many states of a branch
 
 
