@@ -26,6 +26,7 @@ NAMES = (
     "tapered_flange",
     "twistless_spring",
     "solid_model",
+    "adding_spokes",
 )
 
 
