@@ -27,6 +27,8 @@ NAMES = (
     "twistless_spring",
     "solid_model",
     "adding_spokes",
+    "window_against_spokes",
+    "limit_against_length",
 )
 
 

@@ -71,7 +71,7 @@ def run(counts: Sequence[int] = COUNTS) -> Outcome:
     order = np.log(energies[-2] / energies[-1]) / np.log(spacings[-2] / spacings[-1])
     enough = next(row["spokes"] for row in table if row["stiffness against θ'"] > 0.9)
     answer = (
-        f"With {counts[0]} spokes the stiffness is {stiffnesses[0]:.1%} of the ideal ladder's, and with {enough} "
-        f"it is within a tenth. In the end the gap falls as h to the power {order:.1f}."
+        f"With {counts[0]} spokes the stiffness is {stiffnesses[0]:.1%} of the ideal ladder's, and with "
+        f"{enough} it is within a tenth. In the end the gap falls as h to the power {order:.1f}."
     )
     return Outcome(answer, table, figure)
