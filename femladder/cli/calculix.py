@@ -60,7 +60,7 @@ def verify_design(name: str, state_name: str | None, as_json: bool) -> bool:
         terminal.say(f"{design.name}: the {state.stability} {spoken(state.kind)} state", "bold")
         terminal.show(terminal.Table("Against a solid in CalculiX", [_cells(row, units) for row in rows]))
         terminal.say()
-        terminal.say(_conclusion(rows, solid), "" if passed else "red")
+        terminal.say(_conclusion(rows, solid, state.stable), "" if passed else "red")
     if failure:
         terminal.warn(f"{failure} {_NO_VERDICT}", "error")
     return passed
@@ -100,7 +100,7 @@ def _cells(row: Row, units: Units) -> dict[str, str]:
     }
 
 
-def _conclusion(rows: list[Row], solid: Figures) -> str:
+def _conclusion(rows: list[Row], solid: Figures, is_stable: bool) -> str:
     misses = [row.name for row in rows if row.verdict == "differs"]
     if not confirmed(rows):
         found = f"The solid does not confirm this state: it differs in {listed(misses)}."
@@ -113,4 +113,6 @@ def _conclusion(rows: list[Row], solid: Figures) -> str:
         found = "The solid agrees."
     if not solid.frequencies:
         return f"{found} Give a density to have its vibration, and so its stability, checked too."
-    return found + (solid.frequencies[0] < 0) * " It is unstable: a negative frequency is a mode that grows."
+    if solid.frequencies[0] < 0:
+        return f"{found} It is unstable: it has a mode that grows."
+    return found if is_stable else f"{found} But none of its slowest modes grows, so it may be stable."
