@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 import femladder as fl
-from experiments.benchmarks.measure import Row, duration, in_turn, require
+from experiments.benchmarks.measure import Row, duration, in_turn, require, sized
 from experiments.benchmarks.processes import _job
 from femladder.design.reader import parse_design
 
@@ -21,7 +21,6 @@ layup = "[0_3]"
 ply = { thickness = "0.11 mm", e1 = "143 GPa", e2 = "10 GPa", g12 = "4.35 GPa", nu12 = 0.3 }
 """
 YIELD = 0.89899  # the normal distribution's share of the closed forms' window
-SAMPLES = 10_000
 
 
 def study(samples: int) -> float:
@@ -33,9 +32,9 @@ def study(samples: int) -> float:
 
 
 def tolerance() -> Iterator[Row]:
-    model = parse_design(STRIP).model
-    axes = {"warp": np.linspace(0.095, 0.125, 100), "length": np.linspace(23.9, 24.1, SAMPLES // 100)}
-    sides = (lambda: study(SAMPLES), lambda: fl.stability_map(model, **axes))
+    model, samples = parse_design(STRIP).model, sized(10_000, 500)
+    axes = {"warp": np.linspace(0.095, 0.125, 100), "length": np.linspace(23.9, 24.1, samples // 100)}
+    sides = (lambda: study(samples), lambda: fl.stability_map(model, **axes))
     in_turn(*sides, rounds=1)  # compiles
     ours, maps = in_turn(*sides, rounds=3)
     details = f"{duration(ours)} against {duration(maps)}"
@@ -43,7 +42,7 @@ def tolerance() -> Iterator[Row]:
         "10⁴ samples of tolerances against a map of 10⁴", "times its time", list(ours / maps), "≤ 2", details
     )
     with TemporaryDirectory() as cache:
-        large = _job("tolerance", 10 * SAMPLES, cache=cache)
+        large = _job("tolerance", 10 * samples, cache=cache)
     details = f"{duration(large['seconds'])} against {duration(ours)}"
     yield Row("10⁵ samples against 10⁴", "times its time", list(large["seconds"] / ours), "≤ 12", details)
     yield Row("10⁵ samples", "GiB at the peak", [large["bytes"] / 2**30], "≤ 2", "the whole process")

@@ -219,6 +219,7 @@ def test_the_command_gives_json_and_a_report(tmp_path, capsys, monkeypatch):
                 str(tmp_path / "strip.toml"),
                 "--samples",
                 "100",
+                "--yield=99%",
                 "--json",
                 "--out",
                 str(tmp_path / "out"),
