@@ -45,7 +45,8 @@ def tolerance(
     # The later stages take a share of the samples, so that the whole costs little more than the yield.
     tolerances, is_batched = len(design.scatter.tolerances), judge.mapper is not None
     measured = min(samples, max(32, min(samples // 512, 1024)))
-    tried = min(samples, max(512 if is_batched else 64, samples // (2 * PASSES * tolerances)))
+    fewest = 512 if is_batched else max(16, min(64, samples // tolerances))
+    tried = min(samples, max(fewest, samples // (2 * PASSES * tolerances)))
     runner = Runner(judge, client, checkpoint, progress, samples + measured + PASSES * tolerances * tried)
 
     checks = runner.checks(offsets)
