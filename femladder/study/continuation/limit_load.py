@@ -68,7 +68,7 @@ class _Factor:
 
     def at(self, value: float) -> Case:
         dead = {name: value * getattr(self.loading, name) for name in ("force", "torque")}
-        vectors = {
+        vectors: dict[str, Any] = {
             name: tuple(value * x for x in getattr(self.loading, name)) for name in ("tip_force", "gravity")
         }
         return self.model, replace(self.loading, **dead, **vectors)

@@ -104,7 +104,9 @@ def _through(row: _Row, to: float, kind: str, box: np.ndarray) -> list[Boundary]
         if not (state.stable and state.kind == kind):
             continue
         start = curve.start(state, row.value)
-        walk = Walk(locator, start if to > row.value else start.reversed(), *sorted((row.value, to)))
+        walk = Walk(
+            locator, start if to > row.value else start.reversed(), min(row.value, to), max(row.value, to)
+        )
         if event := next((point for point in walk if point.marks), None):
             mark = next(mark for mark in ("fold", "branch_point", "kind") if mark in event.marks)
             spans = np.ptp(box, axis=1)

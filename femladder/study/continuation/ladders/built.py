@@ -201,7 +201,7 @@ class BuiltCurve(Curve):
     def _residual_rate(self, linear: Linearization, vector: np.ndarray, central: bool) -> np.ndarray:
         """By differences, which at the edge of what the family allows look one way only."""
         parameter, step = vector[-1], 1e-4 * max(abs(vector[-1]), 0.03)
-        samples = []
+        samples: list[tuple[float, np.ndarray]] = []
         for at in (parameter + step, parameter - step):
             if (central or not samples) and self.admits(at):
                 samples.append((at, self._linear(linear.layout, np.append(vector[:-1], at)).residual))

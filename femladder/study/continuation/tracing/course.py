@@ -62,7 +62,8 @@ class Course:
         first.state = singular.state
         if self.sense * (self.curve.value(half) - self.to) <= 0:
             return [first, half]
-        back = Walk(self._locator, half.reversed(), *sorted((self.to, self.curve.value(half))))
+        low, high = sorted((self.to, self.curve.value(half)))
+        back = Walk(self._locator, half.reversed(), low, high)
         return [first, [half.reversed(), *back][-1].reversed()]
 
     def leads_on(self, point: Point) -> bool:

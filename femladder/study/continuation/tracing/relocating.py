@@ -8,6 +8,7 @@ import numpy as np
 from femladder.study.continuation.tracing.arc import Arc
 from femladder.study.continuation.tracing.curve import Curve, OffCurve
 from femladder.study.continuation.tracing.events import Locator
+from femladder.study.continuation.tracing.gauges import Gauge
 from femladder.study.continuation.tracing.naming import kind_gauges
 from femladder.study.continuation.tracing.point import Point
 from femladder.study.continuation.tracing.side import ways_out
@@ -52,8 +53,8 @@ def relocate(
     grid, guess = last.grid, last.vector + ratio * last.gap(before)
     tangent = grid.carry(heading.tangent, heading.grid, heading.at)
     tangent = tangent / grid.norm(tangent)
-    gauges = {"contact": [curve.clearance], "kind": kind_gauges(curve)}.get(kind, [])
-    locator = Locator(curve, dict.fromkeys(gauges, kind))
+    gauges: dict[str, list[Gauge]] = {"contact": [curve.clearance], "kind": kind_gauges(curve)}
+    locator = Locator(curve, dict.fromkeys(gauges.get(kind, []), kind))
     for reach in (max(share * step, _LEAST_REACH * 2**k) for k, share in enumerate(_REACHES)):
         start, end = (curve.correct(grid, guess + side * reach * tangent, tangent, last) for side in (-1, 1))
         if (finer := curve.finer(end)) is not None:
