@@ -30,6 +30,7 @@ from femladder.study.continuation.tracing.point import Point, Reading
 _ITERATIONS = 10
 _SHIFT = 1e-4  # of the stiffness: it keeps the Hessian of an event regular
 _NUDGE = 1e-6  # in arclength, for the eigenvalues' rates
+_CENSUS_SHARE = 0.08  # of the work that a whole census may take, for each value of a survey
 _WORK = 6000  # points times segments, past which a survey leaves the saddles out
 
 
@@ -175,9 +176,15 @@ class BuiltCurve(Curve):
         return float(stiffness.axial if self.family.name in ("force", "extension") else stiffness.torsional)
 
     def seeds(self, value: float) -> Iterable[SpokedEquilibrium]:
-        from femladder.study.census.built.search import stable_states
+        from femladder.study.census.built.collection import BuiltCollection
+        from femladder.study.census.built.search import Search
 
-        return stable_states(*self.family.at(value))
+        search = Search(BuiltCollection(self.task(value / self.scale)))
+        with search.found.solves.saving(1 - _CENSUS_SHARE):
+            search.descend_from_ideal_states()
+            search.descend_from_angles_and_kinks()
+        self.cut_short += [value] * search.found.solves.ran_out
+        return search.minima
 
     def _pose(self, layout: Layout, parameter: float) -> Problem:
         return self.task(parameter).problem(layout)

@@ -35,6 +35,7 @@ class Curve(ABC):
         # A power of two, so that scaling loses no digit.
         self.scale = float(2 ** np.round(np.log2(max(abs(start), abs(end), abs(end - start)) or 1.0)))
         self.range = (start / self.scale, end / self.scale)
+        self.cut_short: list[float] = []  # the values at which `seeds` had to leave some kinks untried
         self._recent: tuple[float, Any] = (np.nan, None)
 
     @abstractmethod

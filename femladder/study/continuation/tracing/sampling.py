@@ -13,6 +13,7 @@ from femladder.study.continuation.tracing.survey import Survey
 
 _SHARES = (0.1913, 0.4987, 0.8093)  # of the range, chosen to miss round values
 _MOST = 4  # further samples between edges, and rounds of them beyond edges
+_MOST_IN_ALL = 16
 _BEYOND = 1e-3  # of the range
 
 
@@ -22,7 +23,11 @@ def search(survey: Survey) -> None:
     survey.sample(dict.fromkeys([*(low + share * (high - low) for share in _SHARES), low, high, *special]))
     survey.sample(_between_edges(survey))
     for _ in range(_MOST):
-        survey.sample(dict.fromkeys(value for _, value, _ in _beyond_edges(survey)))
+        values = list(dict.fromkeys(value for _, value, _ in _beyond_edges(survey)))
+        survey.sample(values[: max(_MOST_IN_ALL - len(survey.sampled), 0)])
+    for value in survey.curve.cut_short:
+        if not survey.coverage.holds(value, ["perversion"], surely=True):
+            survey.doubt("perversion", value, (-1, 1))
     for kind, value, sense in _beyond_edges(survey):
         survey.doubt(kind, value - sense * _BEYOND * (high - low), [sense])
 
