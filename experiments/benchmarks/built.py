@@ -10,7 +10,7 @@ import jax
 import numpy as np
 
 import femladder as fl
-from experiments.benchmarks.measure import Row, duration, in_turn, require, seconds
+from experiments.benchmarks.measure import Row, duration, in_turn, require, seconds, sized
 from experiments.benchmarks.processes import against_import, growth
 from experiments.solids.cases import CASES
 from femladder.calculix.assembly import Assembly
@@ -19,7 +19,7 @@ from femladder.calculix.describe import MODES, describe, expected
 from femladder.calculix.figures import compare, confirmed
 from femladder.calculix.run import execute, read
 
-SPOKES = (20, 200, 2_000)
+SPOKES, _FEW = (20, 200, 2_000), (20, 60)
 BATCH = 1_000
 
 
@@ -31,7 +31,8 @@ def _against_ccx(work: str, design: fl.Design, ours: Callable[[], Any], modes: i
         Path(folder, "ladder.inp").write_text(deck(assembly), encoding="ascii")
         printed: list[str] = []
         rounds = [
-            (seconds(lambda: printed.append(execute(Path(folder)))), seconds(ours, 50)) for _ in range(3)
+            (seconds(lambda: printed.append(execute(Path(folder)))), seconds(ours, 50))
+            for _ in range(sized(3, 1))
         ]
     rows = compare(expected(state, design), read(assembly, printed[0]))
     require(state.stable and confirmed(rows), "CalculiX finds another state")
@@ -63,11 +64,11 @@ def built_service() -> Iterator[Row]:
 
 
 def built_spokes() -> Iterator[Row]:
-    yield from growth("spokes", SPOKES, "spokes")
+    yield from growth("spokes", sized(SPOKES, _FEW), "spokes")
 
 
 def loaded_spokes() -> Iterator[Row]:
-    yield from growth("loaded_spokes", SPOKES, "spokes, loaded, with six frequencies")
+    yield from growth("loaded_spokes", sized(SPOKES, _FEW), "spokes, loaded, with six frequencies")
 
 
 def built_startup() -> Iterator[Row]:
@@ -75,7 +76,7 @@ def built_startup() -> Iterator[Row]:
 
 
 def built_batch() -> Iterator[Row]:
-    built, warps = fl.read_design("built").model, np.random.default_rng(0).uniform(0, 0.9, BATCH)
+    built, warps = fl.read_design("built").model, np.random.default_rng(0).uniform(0, 0.9, sized(BATCH, 20))
 
     def warped(warp: Any) -> fl.SpokedLadder:
         return replace(built, model=replace(built.model, warp=warp))
@@ -94,9 +95,13 @@ def built_batch() -> Iterator[Row]:
     batch, loop = in_turn(
         lambda: jax.block_until_ready(together(warps)),
         lambda: [solve(warp, mesh) for warp in sample],
-        rounds=5,
-    ) / [[BATCH], [len(sample)]]
+        rounds=3,
+    ) / [[len(warps)], [len(sample)]]
     details = f"{duration(batch)} against {duration(loop)} on {mesh}; compiling took {duration(compiling)}"
     yield Row(
-        f"{BATCH:,} built ladders against one warm solve", "times faster", list(loop / batch), "≥ 3", details
+        f"{len(warps):,} built ladders against one warm solve",
+        "times faster",
+        list(loop / batch),
+        "≥ 3",
+        details,
     )
