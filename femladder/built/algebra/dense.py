@@ -16,10 +16,10 @@ from femladder._arrays import Array, is_traced, namespace
 
 
 def _one_by_one(function: Callable[[Array], Array], matrices: Array) -> Array:
-    function = sequential_vmap(function)
+    mapped: Callable = sequential_vmap(lambda matrix: function(matrix))  # it would trace optional arguments
     for _ in matrices.shape[:-2]:
-        function = jax.vmap(function)
-    return function(matrices)
+        mapped = jax.vmap(mapped)
+    return mapped(matrices)
 
 
 @jax.custom_jvp
