@@ -7,6 +7,7 @@ window about a unit wide where the leg starts. In one leg no state may come ten 
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple, TypeAlias
 
@@ -16,13 +17,14 @@ from scipy.optimize import minimize
 from femladder._errors import ConvergenceError
 from femladder.analysis.optimize.levels import Aim, firmness, lowest
 from femladder.analysis.optimize.slopes import Neighbours
-from femladder.analysis.optimize.trials import Trial
+from femladder.analysis.optimize.trials import YIELD, Trial
 
 Levels: TypeAlias = Callable[[Trial], np.ndarray]
 
 _LEGS, _STEPS = 40, 15  # of a climb, and of a leg
 _LONGEST_AXIS = 0.5  # of the cube
 _EDGE = 2e-4, 0.01  # a design stays inside its window by the lesser of these shares: of the cube, and of it
+_YIELD_MARGIN = 0.02  # standard deviations: a yield moves in steps, so it is held clear of its bound
 _PENALTY = 30  # on a requirement that is missed
 
 
@@ -42,7 +44,9 @@ class Climb(NamedTuple):
 
     @property
     def accuracy(self) -> float:
-        return 1e-2 if self.aim.is_sampled else 1e-5 if self.aim.bench.space.start.part.spokes else 1e-8
+        if self.aim.is_sampled:
+            return 3e-3 if self.aim.objective == "yield" else 1e-4
+        return 1e-5 if self.aim.bench.space.start.part.spokes else 1e-8
 
     def height(self, trial: Trial) -> float:
         return lowest(self.raised(trial)) if self.aim.bench.holds(trial) else -math.inf
@@ -100,9 +104,10 @@ class _Leg:
         to_edge = 1 / np.maximum(np.linalg.norm(steepness, axis=1), 1)
         margin = min(_EDGE[0], _EDGE[1] * to_edge.reshape(len(kinds), -1).min(axis=1).max())
         self.edge = firmness(start, kinds) + np.log(np.minimum(margin / to_edge, 1))
+        is_yield = np.isnan(climb.held(replace(start, figures=start.figures | {YIELD: np.nan})))
         floors = [
             np.full(len(climb.raised(start)), climb.height(start)),
-            np.full(len(climb.held(start)), 2 * climb.accuracy),
+            np.where(is_yield, _YIELD_MARGIN, 2 * min(climb.accuracy, 1e-4)),
             np.maximum(self.edge, firmness(start, kinds) - np.log(10)),
         ]
         self.floors = np.concatenate(floors)
