@@ -1,7 +1,9 @@
 """One analysis of a design. The terminal's tables, the JSON and the report are all made from it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -53,7 +55,7 @@ class Entry:
 
     @property
     def ideal_span(self) -> float | None:
-        return self.ideal and shape(self.ideal, 2).span
+        return shape(self.ideal, 2).span if self.ideal else None
 
 
 @dataclass(frozen=True)
@@ -106,11 +108,11 @@ class Analysis:
         return [entry for entry in self.entries if entry.check.agrees is False]
 
 
-def _most_alike(ideal: list[State], state: State) -> State | None:
+def _most_alike(ideal: Sequence[State], state: Any) -> State | None:
     """Of its kind or close to it; a minimum before a saddle, if the state is one."""
 
     def distance(other: State) -> float:
-        return abs(other.theta(state.spoke_positions) - state.spoke_angles).mean()  # type: ignore[attr-defined]
+        return abs(other.theta(state.spoke_positions) - state.spoke_angles).mean()
 
     alike = [other for other in ideal if other.kind == state.kind or distance(other) < 0.3]
     return min(alike, key=lambda other: distance(other) + 0.3 * (other.stable != state.stable), default=None)

@@ -12,7 +12,7 @@ import numpy as np
 from femladder._errors import InputError
 from femladder._words import spoken
 from femladder.built.equilibrium import State
-from femladder.study.census.collection import Foot
+from femladder.study.census.collection import Collection, Foot
 from femladder.study.census.equilibria import Census, collection_for, has_sure_index
 
 _FEWEST_STATIONS = 65
@@ -65,7 +65,7 @@ def barriers(equilibria: Census) -> tuple[Transition, ...]:
 class _Landscape:
     def __init__(self, census: Census) -> None:
         self.census = census
-        self.found = collection_for(census.model, census.loading)
+        self.found: Collection = collection_for(census.model, census.loading)
         self.stations = self.found.stations
         if len(self.stations) < _FEWEST_STATIONS:
             self.stations = np.linspace(0, census.model.length, _FEWEST_STATIONS)

@@ -166,7 +166,7 @@ def _radii(sweep: Sweep, window: Interval) -> list[float]:
 def tolerances(sweep: Sweep) -> list[str]:
     """What a builder has to hit for a tri-stable ladder."""
     design, parameter, lines = sweep.design, sweep.parameter, []
-    for window in (sweep.windows or {}).get("tristable", ()):
+    for window in sweep.windows["tristable"] if sweep.windows else []:
         lines.append(f"Tri-stable for {parameter.name} = {_about(*window, parameter.unit)}.")
         if (radii := _radii(sweep, window)) and math.isfinite(sum(radii)):
             low, high = sorted(in_units(design, "length", radius) for radius in radii)

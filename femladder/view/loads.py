@@ -35,7 +35,8 @@ def curve_table(design: Design, curve: LoadCurve) -> Table:
     columns = dict(zip(curve.names, (curve.displacements, curve.loads), strict=True))
     columns["energy"] = np.array([state.energy for state in branch.states])
     for position in sorted({*spread.tolist(), *(event.position for event in branch.events)}):
-        state, row = branch.states[position], {}
+        state = branch.states[position]
+        row: dict[str, str] = {}
         for name, values in columns.items():
             size = abs(values).max()
             digits = digits_to_show(change, size) if (change := denoised(np.ptp(values), size)) else 6

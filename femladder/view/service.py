@@ -64,8 +64,8 @@ def ideal_measures(entry: Entry) -> Iterator[Measure]:
     """Each of the built state's figures, and then the same of the ideal state that is most like it."""
     for prefix, state, span in (("", entry.state, entry.span), ("ideal ", entry.ideal, entry.ideal_span)):
         key = prefix.replace(" ", "_")
-        yield Measure(f"{key}energy", f"{prefix}energy", "energy", state and state.energy)
-        yield Measure(f"{key}theta_start", f"{prefix}θ(0)", "", state and float(state.theta(0.0)))
+        yield Measure(f"{key}energy", f"{prefix}energy", "energy", state.energy if state else None)
+        yield Measure(f"{key}theta_start", f"{prefix}θ(0)", "", float(state.theta(0.0)) if state else None)
         yield Measure(f"{key}span", f"{prefix}length", "length", span)
 
 

@@ -17,7 +17,7 @@ def surroundings(form: Shape, loading: Loading) -> list[Part]:
     faces = np.array(
         [[at + way * (_PLATE_GAP + depth) for at, way in ends] for depth in (0, _PLATE_THICKNESS)]
     )
-    found = [Part("support", rods(*faces, _X, _PLATE_RADIUS, sides=36))]
+    found = [Part("support", rods(faces[0], faces[1], _X, _PLATE_RADIUS, sides=36))]
     if any(loading.gravity):
         down = size * unit(np.array(loading.gravity))
         found.append(_arrow("gravity", tip / 2 + (0.7 + size / 2) * upright(loading)[2] - down / 2, down))

@@ -16,7 +16,9 @@ def grouped(states: Sequence[Any]) -> tuple[tuple[Any, ...], ...]:
     for number, outline in enumerate(outlines):
         alike = (abs(outlines - outline).max(axis=1) < 1) & [other == verdicts[number] for other in verdicts]
         labels[np.isin(labels, labels[alike])] = labels[alike].min()
-    return tuple(tuple(states[n] for n in np.flatnonzero(labels == label)) for label in np.unique(labels))
+    return tuple(
+        tuple(states[int(n)] for n in np.flatnonzero(labels == label)) for label in np.unique(labels)
+    )
 
 
 def look_alike(first: Any, second: Any) -> bool:

@@ -47,7 +47,8 @@ def kink(found: BuiltCollection, sense: float, centre: float) -> np.ndarray:
     """θ passing from the lowest helix to the highest at `centre`, or back if `sense` is negative."""
     levels = [np.median(s.spoke_angles) for s in found.states if s.stable and s.kind.endswith("helix")]
     wells = (min(levels), max(levels)) if levels and np.ptp(levels) > 1 else (-np.pi / 2, np.pi / 2)
-    return _eased(found, *wells[:: int(sense)], centre)
+    before, after = wells[:: int(sense)]
+    return _eased(found, before, after, centre)
 
 
 def _eased(found: BuiltCollection, before: float, after: float, centre: float) -> np.ndarray:
