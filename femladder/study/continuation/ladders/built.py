@@ -47,6 +47,8 @@ class BuiltCurve(Curve):
     tolerance = 1e-6
     overshoot = HELIX_SHARE
     wound = 0.0
+    shortest_step = 1e-5
+    may_stall = True
 
     def __init__(self, family: Family, start: float, end: float) -> None:
         super().__init__(family, start, end)

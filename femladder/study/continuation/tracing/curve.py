@@ -26,6 +26,8 @@ class Curve(ABC):
     tolerance = 1e-8  # the error in θ at which a finer grid is taken
     period: int | None = None  # the whole turns of θ that change nothing; its grids can then be `turned`
     wound = np.inf  # the span of θ past which a saddle in contact is not worth following
+    shortest_step = 1e-9  # in arclength: a branch that allows none so long has stalled
+    may_stall = False  # whether a stable branch can end with no event, as where a ribbon creases
     budget = 10_000  # the points that a survey may spend on branches that are not stable
     has_every_minimum = False  # whether `seeds` misses none that is free of contact, and there is a least one
     overshoot = 0.0  # the share of its largest |θ| by which a helix may pass θ = 0, and keep its name

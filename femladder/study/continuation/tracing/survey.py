@@ -59,7 +59,7 @@ class Survey:
             missed += [seed] if self._is_news(*seed) and (self.spent > 3 or not self._explore(*seed)) else []
         for state, value in missed:
             if state.stability != "unstable" and not self.coverage.holds(value, [state.kind]):
-                if state.stable and state.error < 1e-7 and self.spent <= 3:
+                if state.stable and state.error < 1e-7 and self.spent <= 3 and not self.curve.may_stall:
                     raise self._lost(value)
                 self.doubt(state.kind, value, (-1, 1))
 
@@ -115,7 +115,7 @@ class Survey:
             if not (point.marks or self._is_worth(before, point)):
                 break
         value, (verdict, kind) = self.curve.value(here), self.coverage.label(here)
-        firm = verdict == "stable" and here.drift < 1e-7
+        firm = verdict == "stable" and here.drift < 1e-7 and not self.curve.may_stall
         if walk.ending == "step_limit" or (walk.ending == "stalled" and firm):
             raise self._lost(value)
         if walk.ending == "stalled" and verdict != "unstable" and abs(here.tangent[-1]) > 1e-2:

@@ -16,7 +16,6 @@ _FIRST_STEP = 0.5 / np.pi
 _CAREFUL_STEP = 1e-3 / np.pi  # from a start at which some gauge has no sign yet
 _PARAMETER_STEP = 0.4 / np.pi
 _THETA_STEP = 1.8 / np.pi  # radians; a ladder's potential has a period of π
-_SHORTEST_STEP = 1e-9
 _BEND = 0.3  # the turn of the tangent that a step aims for
 
 
@@ -64,7 +63,7 @@ class Walk:
                 inside = self._locator.between(arc if again is None else Arc(here, again))
             except OffCurve:
                 step *= 0.4
-                if step < _SHORTEST_STEP:
+                if step < self._curve.shortest_step:
                     self.ending = "stalled"
                     return
                 continue
