@@ -16,7 +16,10 @@ from jax.custom_batching import custom_vmap, sequential_vmap
 
 from femladder._arrays import Array
 from femladder._jax_settings import own_settings
-from femladder.fem.runtime import MOST_POINTS, kept
+from femladder.fem.runtime import JOINS_LOOPS, MOST_POINTS, kept
+
+# Eight designs stay in the cache. Where each operation is started by itself, more have to share that cost.
+_MOST_LANES = 8 if JOINS_LOOPS else 32
 
 
 def total(array: Array) -> Array:
@@ -71,7 +74,7 @@ def in_chunks(function: Callable, points: int, arguments: tuple, shared: Any = N
     common = [False] * len(leaves) if shared is None else jax.tree.leaves(shared)
     own = {place: jnp.asarray(leaf) for place, leaf in enumerate(leaves) if not common[place]}
     count = len(next(iter(own.values())))
-    lanes = max(1, min(2 ** int(np.log2(max(MOST_POINTS / points, 1))), count))
+    lanes = max(1, min(2 ** int(np.log2(max(MOST_POINTS / points, 1))), _MOST_LANES, count))
     spread = {
         place: jnp.broadcast_to(jnp.asarray(leaf)[..., None], (*jnp.shape(leaf), lanes))
         for place, leaf in enumerate(leaves)
