@@ -88,6 +88,7 @@ class _Sheet:
             at * self.part.length / self.part.drawn_length for at in spokes.places(self.part.drawn_length)
         ]
         has_band = bool(split_tolerance(spacing)[1])
+        new: Any
         if not spokes.count:
             old = self._get("spokes.positions") or [None, *[spacing] * (len(places) - 2), None]
             key, new = "positions", [self._number(*pair, "length") for pair in zip(old, places, strict=True)]
@@ -166,7 +167,7 @@ class _Sheet:
 
     def _get(self, name: str) -> Any:
         found = self._find(name)
-        value = found and found[0][found[1]]
+        value: Any = found and found[0][found[1]]
         return value.unwrap() if hasattr(value, "unwrap") else value
 
     def _set(self, name: str, value: Any) -> None:

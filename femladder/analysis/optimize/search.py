@@ -76,7 +76,7 @@ def compromise(aim: Aim, trial: Trial) -> Trial:
 class Search:
     aim: Aim
     effort: Effort
-    report: Callable[[int, int], None]
+    report: Callable[[int, int], object]
     summits: list[Summit] = field(default_factory=list)
     tried: dict[Picks, Iterator[Trial]] = field(default_factory=dict)  # each with its further starts
     unstable: list[Trial] = field(default_factory=list)

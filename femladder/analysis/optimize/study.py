@@ -60,9 +60,13 @@ def optimize(
     assert final.design is not None
 
     evidence = Evidence(
-        *(len(search.tried), len(space.combinations), len(rivals), agreeing, summit.is_reached),
-        *(bench.work[name] for name in ("designs", "solves", "censuses")),
-        len(bench.yields),
+        combinations=len(search.tried),
+        of_combinations=len(space.combinations),
+        starts=len(rivals),
+        agreeing=agreeing,
+        is_converged=summit.is_reached,
+        yields=len(bench.yields),
+        **{name: bench.work[name] for name in ("designs", "solves", "censuses")},
     )
     return Optimization(
         start=design,

@@ -66,7 +66,8 @@ class Bench:
 
     def surveyed(self, picks: Picks, place: np.ndarray, hints: Iterable[Trial] = ()) -> Trial:
         """With whatever states the descents reach, and no saddles."""
-        design, wells = self.design(picks, place), {}
+        design = self.design(picks, place)
+        wells: dict[str, Well] = {}
         for kind in self.kinds if design else ():
             known = [hint.wells[kind].state for hint in hints if kind in hint.wells]
             for guess in (*known[:1], kind):

@@ -5,6 +5,7 @@ import pytest
 from scipy.optimize import brentq
 
 import femladder as fl
+from femladder.analysis.optimize import levels, study
 from femladder.design.examples import example_text
 from femladder.design.reader import parse_design
 
@@ -64,6 +65,24 @@ def test_a_requirement_holds_the_optimum_back_and_survives_rounding():
     warp = brentq(lambda warp: strain(warp) - 0.0045, 2.1, 2.75)
     assert result.settings[0].optimum == pytest.approx(warp, rel=1e-5)
     assert strain(result.settings[0].value) <= 0.0045 and result.value > 0.998 * result.optimum
+
+
+def test_the_search_goes_on_if_the_final_check_finds_a_lower_barrier(monkeypatch):
+    def overrated(trial, figure):
+        """Until a design has been read back from its file, the helices' barriers seem twice as high."""
+        was_written.append('\nwarp = "' in trial.design.source)
+        return np.multiply(true(trial, figure), 1 if any(was_written) or figure[1] == "perversion" else 2)
+
+    def noted(aim, trial):
+        drawn = rounded(aim, trial)
+        warps.append(drawn.design.part.warp)
+        return drawn
+
+    true, rounded, was_written, warps = levels._two_barriers, study.rounded, [], []
+    monkeypatch.setattr(levels, "_two_barriers", overrated)
+    monkeypatch.setattr(study, "rounded", noted)
+    assert optimized().value == pytest.approx(0.04586, abs=5e-6)
+    assert warps[0] > 2.8
 
 
 def test_a_range_short_of_the_window_gives_its_nearer_end():
