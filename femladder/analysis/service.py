@@ -13,6 +13,7 @@ from femladder.study.continuation.limit_load import limit_load
 from femladder.study.verbs import minimize
 
 MODES = 3
+_MODEST_FACTOR = 5.0
 _NONE = (0.0, 0.0, 0.0)
 
 
@@ -72,7 +73,12 @@ class Service:
     @cached_property
     def limit(self) -> Any:
         """Where the dead loads, grown together, end the state. None if it carries none."""
-        return limit_load(self.state) if has_dead_load(self._loading) else None
+        if not has_dead_load(self._loading):
+            return None
+        with suppress(ConvergenceError):
+            return limit_load(self.state)
+        # The branch was lost far beyond any real load, but a smaller margin can still be vouched for.
+        return limit_load(self.state, up_to=_MODEST_FACTOR)
 
     @cached_property
     def weightless(self) -> Any:
