@@ -29,7 +29,7 @@ def single() -> Iterator[Row]:
     require(problem.accepts(ours(None)), "the default mesh misses the closed form")
     for name, peer, target in (("solve_bvp", bvp_peer, "≥ 12"), ("scikit-fem", skfem_peer, "≥ 15")):
         runs = {setting: peer.prepare(problem, setting) for setting in peer.SETTINGS}
-        setting = fastest(runs, lambda setting, runs=runs: runs[setting](), problem.accepts)
+        setting = fastest(runs, lambda setting, runs=runs: runs[setting](), problem.accepts)  # type: ignore[misc]
         sides = runs[setting], partial(ours, mesh), partial(ours, None), lambda: _solve(problem.model, mesh)
         theirs, mine, default, anew = in_turn(*sides, calls=sized(50, 20))
         details = (
@@ -65,7 +65,7 @@ def batch() -> Iterator[Row]:
     compiling = seconds(lambda: solve_all.lower(lengths, warps).compile())
     theta, stable = map(np.asarray, solve_all(lengths, warps))
     exact = [Perversion(*pair).exact(pair[0] * stations) for pair in zip(lengths, warps, strict=True)]
-    require(stable.all() and abs(theta - exact).max() <= ACCURACY, "the batch misses the closed form")
+    require(bool(stable.all() and abs(theta - exact).max() <= ACCURACY), "the batch misses the closed form")
 
     def suits_all(setting: bvp_peer.Setting) -> bool:
         return all(problem.accepts(bvp_peer.prepare(problem, setting)()) for problem in sample)

@@ -89,7 +89,7 @@ def _written_out(system: System, loads: Array, floor: Array) -> Condensed:
     for k in range(len(loads) - 1, 1, -1):
         row, load, pivot = reduced(k)
         pivot = kept(away_from_zero(pivot, floor))
-        finished.append(_Row(*kept((row / pivot, load / pivot)), pivot))
+        finished.append(_Row(kept(row / pivot), kept(load / pivot), pivot))
 
     def expand(left: Array, rise: Array) -> Array:
         known = [left, rise]

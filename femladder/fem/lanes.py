@@ -38,7 +38,7 @@ def largest_of(arrays: Sequence[Array], like: Array) -> Array:
     return largest(reduce(jnp.maximum, map(abs, arrays))) if len(arrays) else jnp.zeros_like(like)
 
 
-def aligned(table: np.ndarray, ndim: int) -> np.ndarray:
+def aligned(table: Array, ndim: int) -> Array:
     """A table whose axes are the first of `ndim`."""
     return table.reshape(table.shape + (1,) * (ndim - table.ndim))
 
@@ -87,7 +87,7 @@ def in_chunks(function: Callable, points: int, arguments: tuple, shared: Any = N
 
     def run(chunk: dict[int, Array]) -> Any:
         known = spread | {place: jnp.moveaxis(leaf, 0, -1) for place, leaf in chunk.items()}
-        results = function(*structure.unflatten(known[place] for place in range(len(leaves))))
+        results = function(*jax.tree.unflatten(structure, [known[place] for place in range(len(leaves))]))
         return jax.tree.map(lambda leaf: jnp.moveaxis(leaf, -1, 0), results)
 
     results = lax.map(run, jax.tree.map(split, own))
