@@ -13,14 +13,20 @@ import numpy as np
 Array: TypeAlias = Any  # a float, a NumPy array or a JAX array, traced or not
 T = TypeVar("T")
 
-_NEVER_TRACED = {float, int, np.float64, np.ndarray, type(None)}
+_NEVER_TRACED = {float, int, np.float64, np.bool_, np.ndarray, type(None)}
 
 
 def is_traced(*trees: Any) -> bool:
     """Whether any leaf belongs to a running `jit`, `vmap` or `grad`."""
-    return not _NEVER_TRACED.issuperset(map(type, trees)) and any(
-        isinstance(leaf, jax.core.Tracer) for leaf in jax.tree_util.tree_leaves(trees)
-    )
+    for tree in trees:
+        if type(tree) in _NEVER_TRACED:
+            continue
+        if isinstance(tree, tuple | list):
+            if not _NEVER_TRACED.issuperset(map(type, tree)) and is_traced(*tree):
+                return True
+        elif any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree_util.tree_leaves(tree)):
+            return True
+    return False
 
 
 def choose(condition: Array, if_true: Array, if_false: Array) -> Array:

@@ -78,8 +78,9 @@ def clearance(flanges: Flanges, ample: float = np.inf) -> float:
         )
         pairs = np.vstack([pairs, within])
     same = np.diff(side[pairs])[:, 0] == 0
-    pairs = pairs[can_touch(*map(sections.take, pairs.T), np.diff(position[pairs])[:, 0], same)]
-    gaps = _gaps(*map(sections.take, pairs.T), slide / 2)
+    arcs = np.diff(position[pairs])[:, 0]
+    pairs = pairs[can_touch(sections.take(pairs[:, 0]), sections.take(pairs[:, 1]), arcs, same)]
+    gaps = _gaps(sections.take(pairs[:, 0]), sections.take(pairs[:, 1]), slide / 2)
 
     if gaps.min() > ample:
         return float(gaps.min())

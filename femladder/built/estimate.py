@@ -12,7 +12,7 @@ from femladder.built.softness import Softest, metric, soften
 from femladder.built.task import Problem
 
 ENRICHMENT = 4
-_SAFETY = 4.0  # an unresolved layer shows only part of its error in a richer space
+_SAFETY = 2.5  # an unresolved layer shows only half its error in a richer space
 _CURVATURE = 30.0  # bounds the change of an eigenvalue per radian, in units of the problem's stiffness
 
 
@@ -69,7 +69,7 @@ def assess(layout: Layout, richer: Problem, vector: Array, own: Softest) -> Asse
     if not is_traced(enriched) and 0.02 * abs(first.softest.values[0]) / curvature < moved(first) < 0.1:
         trial = try_from(enriched)
     values, mode = trial.softest.values, trial.softest.modes[:, 0]
-    from_mesh = _SAFETY * trial.change * abs(values) + curvature * moved(trial)
+    from_mesh = 2 * _SAFETY * trial.change * abs(values) + curvature * moved(trial)
     doubts = from_mesh + 16 * richer.rounding + curvature * xp.minimum(trial.drift, 1e-3) ** 2
     unsure = abs(values) <= doubts
     stable = (trial.index == 0) & ~unsure.any() & (values > 0).all()

@@ -4,6 +4,7 @@ import numpy as np
 
 from femladder._arrays import Array, choose, namespace
 from femladder.built.algebra.chain import LINK, NODE, POSE
+from femladder.built.algebra.dense import eye
 from femladder.built.element.basis import element, shape_functions
 from femladder.built.element.joints import SIDES, flanges_at
 from femladder.built.element.rotations import CONJUGATE, about, compose, cross, rotate, to_turn
@@ -51,8 +52,8 @@ def from_angles(layout: Layout, problem: Problem, at_spokes: Array) -> Array:
     )
     turn = 4 * xp.tan(xp.minimum(angle, 5) / 4) / angle * spin
     blank = layout.blank()[1]
-    link = xp.hstack([turn, advance]) @ np.eye(POSE, LINK)
-    return blank._replace(node=theta[:, None] * np.eye(NODE)[THETA], link=link).flat()
+    link = xp.hstack([turn, advance]) @ eye(POSE, LINK)
+    return blank._replace(node=theta[:, None] * eye(NODE)[THETA], link=link).flat()
 
 
 def carried(old: Layout, old_problem: Problem, vector: Array, layout: Layout, problem: Problem) -> Array:
@@ -99,5 +100,5 @@ def _spine(joints: np.ndarray, frames: np.ndarray, points: np.ndarray, spoke_ang
     joints[:, 0] += 2 * ahead
     joints[:, 1:3] = 4 * between[:, 2:] / (1 + np.hypot(between[:, :1], between[:, 1:2]))
     spine = compose(frames[:, 0], flanges_at(joints, spoke_angles)[0][:, 0] * CONJUGATE)
-    joints[:, 3:6] = rotate(spine * CONJUGATE, SIDES @ points) - np.eye(3)[0]
+    joints[:, 3:6] = rotate(spine * CONJUGATE, SIDES @ points) - eye(3)[0]
     return spine, points.mean(axis=1)

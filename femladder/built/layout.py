@@ -1,8 +1,8 @@
 """Where the nodes lie and which unknowns there are: all of a discrete problem that is not a number."""
 
 import math
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from femladder._arrays import Array, namespace
 from femladder.built.algebra.chain import BORDER, LINK, NODE, POSE, Parts
+from femladder.built.algebra.dense import eye
 from femladder.built.element.basis import resampling
 
 THETA = POSE  # its column in `Unknowns.node`
@@ -82,7 +83,8 @@ class Layout:
 
     def split(self, vector: Array) -> Unknowns:
         """Views of a flat vector, or of columns of them."""
-        return Unknowns(*(vector[a:b].reshape(*shape, *vector.shape[1:]) for a, b, shape in self._shapes))
+        columns = vector.shape[1:]
+        return Unknowns._make([vector[a:b].reshape(shape + columns) for a, b, shape in self._shapes])
 
     def blank(self) -> tuple[np.ndarray, Unknowns]:
         """A vector of zeros, and the views through which to fill it."""
@@ -128,12 +130,19 @@ class Layout:
         inner[:] = 0.4
         return reach
 
+    @cached_property
+    def multipliers(self) -> np.ndarray:
+        return (self.reach == 0) * self.in_state
+
     def with_degree(self, degree: int) -> "Layout":
-        return replace(self, degree=degree)
+        return layout_of(self.places, degree, self.ribbon, self.support, self.held)
 
     def at_degree(self, vector: Array, degree: int) -> Array:
         """A vector, or columns of them, on the same nodes at another degree."""
         unknowns, columns = self.split(vector.reshape(self.size, -1)), vector.shape[1:]
-        inner = np.eye(3 * (degree - 1), 3 * (self.degree - 1)) @ unknowns.inner
+        inner = eye(3 * (degree - 1), 3 * (self.degree - 1)) @ unknowns.inner
         edgewise = resampling(self.degree, degree)[1:-1] @ unknowns.edgewise
         return unknowns._replace(inner=inner, edgewise=edgewise).flat().reshape(-1, *columns)
+
+
+layout_of = lru_cache(maxsize=16)(Layout)  # equal layouts share their masks

@@ -6,6 +6,7 @@ import numpy as np
 
 from femladder._arrays import Array, namespace
 from femladder.built.algebra.chain import BORDER, HANDED, LINK, NODE, POSE, STAGE, Factors, System, gather
+from femladder.built.algebra.dense import eye
 from femladder.built.element.basis import OUTER
 from femladder.built.element.joints import Segments
 from femladder.built.element.rod import differentiate_rods
@@ -85,8 +86,8 @@ class Linearization:
             by_pose = (self.problem.loads + here.border) @ self.tip.jacobian
             on_tip = xp.hstack([-by_pose, np.zeros(NODE - POSE), self.problem.targets - self.tip.value])
         node, link, _, border = gather(on_stages[..., None], None, on_tip[:, None])
-        pulls = xp.vstack([np.zeros(POSE), here.wrench]) @ np.eye(POSE, NODE)
-        weights = self.node_masses[:, None] * self.gravity @ np.eye(3, NODE, 3)
+        pulls = xp.vstack([np.zeros(POSE), here.wrench]) @ eye(POSE, NODE)
+        weights = self.node_masses[:, None] * self.gravity @ eye(3, NODE, 3)
         behind = here.edgewise - rods.edgewise
         inner = rods.gradient[..., OUTER:]
         return Unknowns(
@@ -110,8 +111,8 @@ class Linearization:
         stages = to_rods.reshape(outer.shape).swapaxes(-1, -2) @ outer + TO_STAGE.T @ curvature @ TO_STAGE
         tip = np.zeros((HANDED, HANDED))
         if self.layout.support:
-            pose = np.eye(POSE, HANDED)
-            held = np.eye(HANDED, BORDER, -NODE) @ self.tip.jacobian @ pose
+            pose = eye(POSE, HANDED)
+            held = eye(HANDED, BORDER, -NODE) @ self.tip.jacobian @ pose
             tip = -(pose.T @ self.tip.hessian @ pose + held + held.T)
         coupling = hessian[..., OUTER:, :OUTER] @ to_rods
         return System(stages + ties + ties.swapaxes(-1, -2), hessian[..., OUTER:, OUTER:], coupling, tip)

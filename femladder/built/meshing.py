@@ -1,6 +1,7 @@
 """Where the nodes go: at the spokes, close beside them for a ribbon's layers, and wherever the error is."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from femladder.built.layout import Layout
 from femladder.built.task import Task
 from femladder.fem.mesh import Mesh
 from femladder.model.profile import value_at
-from femladder.model.properties import corners, is_graded
+from femladder.model.properties import corners
 from femladder.model.spoked import both
 from femladder.solver.sampling import resolving_nodes
 
@@ -58,12 +59,12 @@ def first_layout(task: Task) -> Layout:
             f"the flanges turn through {bays.sum() * rate:.3g} radians, too many; reduce length."
         )
     shares = np.column_stack([_MOST_TURN / (rate * bays), np.maximum(_LAYERS * layers / bays, _THINNEST)])
-    kinds, kind = np.unique(np.minimum(shares, 1).round(9), axis=0, return_inverse=True)
-    within = [_within_bay(*each) for each in kinds]
-    places = np.hstack([*(bay + within[k] for bay, k in enumerate(kind.ravel())), len(bays)])
-    return task.layout(_seeing(task, places) if is_graded(task.model) else places, DEGREE)  # type: ignore[arg-type]
+    within = (_within_bay(*each) for each in np.minimum(shares, 1).round(9).tolist())
+    places = np.concatenate([*(bay + inside for bay, inside in enumerate(within)), [len(bays)]])
+    return task.layout(_seeing(task, places) if task.is_graded else places, DEGREE)
 
 
+@lru_cache(maxsize=256)
 def _within_bay(longest: float, first: float) -> np.ndarray:
     """Symmetric nodes from 0 up to 1, with segments that grow from `first` at each end to `longest`."""
     edge, size = [0.0], first
@@ -92,7 +93,7 @@ def _seeing(task: Task, places: np.ndarray) -> np.ndarray:
 def sees(task: Task, layout: Layout) -> bool:
     """Whether the layout misses no corner or feature of what varies along the ladder."""
     places = np.array(layout.places)
-    return not is_graded(task.model) or len(_seeing(task, places)) == len(places)  # type: ignore[arg-type]
+    return not task.is_graded or len(_seeing(task, places)) == len(places)
 
 
 def finer_layout(layout: Layout, roughness: np.ndarray | None = None) -> Layout:

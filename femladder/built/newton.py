@@ -93,8 +93,7 @@ def _advance(linear: Linearization, weights: Array, controls: Controls, state: _
     excess = xp.maximum(1, abs(demands).max() / (8 * (stiffness + abs(loads).max())))
     step = step / excess
     size, length = abs(step * layout.reach).max(), step_length(layout, step)
-    multipliers = (layout.reach == 0) * layout.in_state
-    unsteady = abs(step * multipliers).max() / (stiffness + abs(vector * multipliers).max())
+    unsteady = abs(step * layout.multipliers).max() / (stiffness + abs(vector * layout.multipliers).max())
 
     if shift and eigenvalue < 0 and length < _KICK / 4 and (unsteady < 0.3 or excess > 1):
         # Near a saddle the step is short, and by symmetry may never leave it.

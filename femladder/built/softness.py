@@ -1,5 +1,6 @@
 """The softest motions of a built ladder, whatever they are: of the spokes, within a bay, or sideways."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from femladder._arrays import Array, namespace
 from femladder.built.algebra.chain import NODE, POSE
 from femladder.built.algebra.spectrum import Pencil, generic_columns, lowest
-from femladder.built.layout import THETA, Layout, Unknowns
+from femladder.built.layout import THETA, Layout
 from femladder.built.linearization import Linearization
 from femladder.built.task import Problem
 
@@ -15,33 +16,38 @@ _PROBES = 3  # a ladder buckles sideways in two directions at nearly the same lo
 
 
 def _halves_beside(nodes: Array) -> Array:
-    xp, halves = namespace(nodes), (nodes[1:] - nodes[:-1]) / 2
-    return xp.append(halves, 0) + xp.append(0, halves)
+    ends = namespace(nodes).concatenate([nodes[:1], nodes, nodes[-1:]])
+    return (ends[2:] - ends[:-2]) / 2
+
+
+@lru_cache(maxsize=16)
+def _shares(layout: Layout) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each unknown weighs a share of the length at a spoke, a node or a segment: which, and that share."""
+    spokes, nodes = len(layout.spokes), np.arange(layout.segments + 1)
+    (which, its), (shares, share), (angles, angle) = (layout.blank() for _ in range(3))
+    its.node[:] = spokes + nodes[:, None]
+    its.link[:] = its.inner[:, 0, :1] = spokes + len(nodes) + nodes[:-1, None]
+    its.inner[:] = its.inner[:, :1, :1].copy()
+    its.node[layout.spokes, THETA], angle.node[layout.spokes, THETA] = np.arange(spokes), 1
+    share.node[:, :2], share.node[:, THETA + 1 : THETA + 3] = layout.support is not None, 1 / 4
+    share.link[:, : POSE // 2] = 1 / 12
+    share.inner[:] = np.repeat(np.arange(2, layout.degree + 1), 3) ** -2.0 / 4
+    return which.astype(int), angles * layout.free, (angles + shares) * layout.free
+
+
+def _lengths(layout: Layout, nodes: Array) -> Array:
+    lengths = [_halves_beside(nodes[layout.spokes]), _halves_beside(nodes), nodes[1:] - nodes[:-1]]
+    return namespace(nodes).concatenate(lengths)[_shares(layout)[0]]
 
 
 def theta_metric(layout: Layout, problem: Problem) -> Array:
     """The diagonal of Σ mₖ δθₖ², where mₖ is half the length of the bays beside spoke k."""
-    lengths, marks = _halves_beside(problem.nodes[layout.spokes]), layout.blank()
-    marks[1].node[layout.spokes, THETA] = 1
-    return marks[0] * layout.free * lengths[np.maximum(np.cumsum(marks[0]).astype(int) - 1, 0)]
+    return _lengths(layout, problem.nodes) * _shares(layout)[1]
 
 
 def metric(layout: Layout, problem: Problem) -> Array:
     """That, with about ∫ (rotation)² dR of every other motion, so that any singularity shows."""
-    blank, widths = layout.blank()[1], (problem.nodes[1:] - problem.nodes[:-1])[:, None]
-    tilts = np.zeros(NODE)
-    tilts[THETA + 1 : THETA + 3] = 0.25
-    tilts[:2] = layout.support is not None
-    bubbles = np.repeat(np.arange(2, layout.degree + 1), 3) ** -2.0 / 4
-    others = Unknowns(
-        node=_halves_beside(problem.nodes)[:, None] * tilts,
-        link=widths * (np.arange(blank.link.shape[1]) < POSE // 2) / 12,
-        inner=blank.inner + widths[..., None] * bubbles,
-        border=blank.border,
-        wrench=blank.wrench,
-        edgewise=blank.edgewise,
-    )
-    return theta_metric(layout, problem) + others.flat() * layout.free
+    return _lengths(layout, problem.nodes) * _shares(layout)[2]
 
 
 def softest_modes(linear: Linearization, count: int) -> tuple[np.ndarray, np.ndarray]:

@@ -46,7 +46,7 @@ class Solution(NamedTuple):
 def controls_for(task: Task, descend: bool, tolerance: float = DEFAULT_TOLERANCE) -> Controls:
     # Downhill, a perversion may have to pass every spoke.
     iterations = min(300 + 20 * task.model.spoke_count, 3000) if descend else 60
-    return Controls(descend, min(tolerance, 1e-6) / 8, iterations)
+    return Controls(descend, min(tolerance, 1e-6) / 2.5, iterations)
 
 
 def begin(task: Task, guess: Any, mesh: Mesh | None = None) -> Iterate:

@@ -1,15 +1,18 @@
 """A checked built ladder and its loading, and their numbers on a layout."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
+import jax.numpy as jnp
 import numpy as np
 
 from femladder._arrays import Array, is_traced, namespace
 from femladder._errors import InputError
 from femladder.built.element.basis import element
 from femladder.built.element.density import Material
-from femladder.built.layout import Layout
+from femladder.built.layout import Layout, layout_of
 from femladder.model.case import check_case, require_one_design
 from femladder.model.loading import Loading
 from femladder.model.profile import rate_at, value_at
@@ -22,9 +25,7 @@ from femladder.solver.task import Task as IdealTask
 _UNLOADED = Loading()
 
 
-class Problem(NamedTuple):
-    """Every number of the discrete problem."""
-
+class _Numbers(NamedTuple):
     nodes: Array  # R
     table: Array  # a row for each field of `Material`, each (segments, 2, points)
     spoke_angles: Array  # (nodes, 2)
@@ -35,11 +36,28 @@ class Problem(NamedTuple):
     targets: Array  # and what each of those holds, if it holds anything
     root_angle: Array
 
-    @property
+
+def _kept_on_host(method: Callable[["Problem"], Any]) -> Any:
+    """As `cached_property`, but a traced value must not outlive its trace."""
+
+    def read(problem: "Problem") -> Any:
+        if (value := vars(problem).get(method.__name__)) is None:
+            value = method(problem)
+            if all(type(array) is np.ndarray for array in problem):
+                vars(problem)[method.__name__] = value
+        return value
+
+    return property(read, doc=method.__doc__)
+
+
+class Problem(_Numbers):
+    """Every number of the discrete problem."""
+
+    @_kept_on_host
     def material(self) -> Material:
         return Material(*self.table)
 
-    @property
+    @_kept_on_host
     def stiffness(self) -> Array:
         """The size of the soft terms in the Hessian."""
         rods = self.material
@@ -50,7 +68,7 @@ class Problem(NamedTuple):
     def mass(self) -> Array:
         return self.material.mass_beyond[..., 0].sum() + self.spoke_masses.sum() + self.tip_mass
 
-    @property
+    @_kept_on_host
     def rounding(self) -> Array:
         """The size of an eigenvalue that cannot be told from zero."""
         widths = self.nodes[1:] - self.nodes[:-1]
@@ -71,9 +89,13 @@ class Task:
         require_one_design(model, loading)
         return Task(model, loading, IdealTask.of(model.model))
 
-    @property
+    @cached_property
     def is_traced(self) -> bool:
         return self.ideal.is_traced or is_traced(self.model, self.loading)
+
+    @cached_property
+    def is_graded(self) -> bool:
+        return is_graded(self.model)  # type: ignore[arg-type]
 
     def require_slack(self) -> None:
         """Refuse to hold inextensible flanges at their full length or more."""
@@ -99,7 +121,7 @@ class Task:
             getattr(loading, name, None) for name in ("extension", "twist", "root_angle")
         )
         held = (extension is not None, twist is not None, root_angle is not None)
-        return Layout(tuple(places.tolist()), degree, self.model.ribbon is not None, support, held)
+        return layout_of(tuple(places.tolist()), degree, self.model.ribbon is not None, support, held)
 
     def nodes(self, places: Array) -> Array:
         spokes, places = self.model.spoke_positions, np.asarray(places)
@@ -110,7 +132,7 @@ class Task:
         model, birod, loading = self.model, self.ideal.birod, self.loading or _UNLOADED
         nodes = self.nodes(layout.places)
         table = self._table(nodes, layout.degree)
-        xp = namespace(table, model, loading)
+        xp = jnp if self.is_traced or is_traced(table, nodes) else np
         angles = [value_at(flange.spoke_angle, nodes) + 0 * nodes for flange in (birod.minus, birod.plus)]
         extension, twist, root_angle = (
             0.0 if value is None else value
@@ -129,7 +151,7 @@ class Task:
             root_angle=xp.asarray(root_angle, dtype=float),
         )
         # A function of R has so far been probed at a few points only.
-        if not is_traced(problem) and is_graded(model) and not is_admissible(problem):  # type: ignore[arg-type]
+        if self.is_graded and not is_traced(problem) and not is_admissible(problem):
             functions = ", ".join(name for name, field in named_fields(model) if callable(field))
             raise InputError(f"{functions}: every value must be finite, and every section positive definite.")
         return problem

@@ -45,7 +45,7 @@ def cross_section_relief(beta4: Array) -> Array:
 def _relief(beta4: Array) -> Array:
     """As a quotient of two series in β⁴ with positive terms, since the closed form cancels near 0."""
     small, large = jnp.minimum(beta4, _DEVELOPABLE), jnp.maximum(beta4, _DEVELOPABLE)
-    above = below = 0.0
+    above = below = jnp.zeros_like(small)
     for k in reversed(range(_TERMS)):
         above = above * small + 720 * (k + 1) / math.factorial(4 * k + 6)
         below = below * small + 1 / math.factorial(4 * k + 1)

@@ -128,6 +128,7 @@ def _checked_spokes(spokes: Any, length: Array) -> Any:
         if not is_traced(length):
             _check_gap(np.min(length) / (checked - 1))
         return checked
+    spokes = list(spokes)
     if not 2 <= len(spokes) <= MAX_SPOKES:
         raise InputError(f"spokes must list 2 to {MAX_SPOKES:,} positions, not {len(spokes):,}.")
     checked = tuple(1.0 * check_number(f"spokes[{i}]", position) for i, position in enumerate(spokes))

@@ -13,7 +13,7 @@ import jax
 import numpy as np
 
 from femladder._arrays import Array, is_traced, namespace
-from femladder.built.algebra.dense import count_negatives, inverse, solve
+from femladder.built.algebra.dense import count_negatives, eye, inverse, solve
 
 POSE, NODE, BORDER, LINK = 6, 14, 5, 16
 # A stage is one segment. What it is handed is its left node and the multipliers of the tip. Its own unknowns
@@ -42,10 +42,10 @@ class System(NamedTuple):
 
     def plus_diagonal(self, diagonal: Parts) -> "System":
         xp = namespace(diagonal)
-        nodes, links = diagonal.node @ np.eye(NODE, STAGE), diagonal.link @ np.eye(LINK, STAGE, HANDED)
+        nodes, links = diagonal.node @ eye(NODE, STAGE), diagonal.link @ eye(LINK, STAGE, HANDED)
         return self._replace(
-            stages=self.stages + (nodes[:-1] + links)[..., None] * np.eye(STAGE),
-            inner=self.inner + diagonal.inner[..., None] * np.eye(self.inner.shape[-1]),
+            stages=self.stages + (nodes[:-1] + links)[..., None] * eye(STAGE),
+            inner=self.inner + diagonal.inner[..., None] * eye(self.inner.shape[-1]),
             tip=self.tip + xp.diag(nodes[-1, :HANDED]),
         )
 
@@ -60,7 +60,7 @@ class System(NamedTuple):
 def gather(on_stages: Array, on_inner: Array, on_tip: Array) -> Parts:
     """The columns of loads that act on each stage and on the tip, summed for each unknown."""
     xp = namespace(on_stages, on_tip)
-    from_left = np.eye(NODE, NODE - POSE, -POSE) @ on_stages[:, HANDED + LINK :]
+    from_left = eye(NODE, NODE - POSE, -POSE) @ on_stages[:, HANDED + LINK :]
     node = xp.concatenate([on_stages[:, :NODE], on_tip[None, :NODE]])
     return Parts(
         node + xp.concatenate([0 * node[:1], from_left]),
@@ -89,7 +89,7 @@ def _recur(matrices: Array, offsets: Array, first: Array, reverse: bool = False)
 
 def _held(free: Array) -> tuple[Array, Array]:
     """The factor and the term that make each held unknown's row and column those of the identity."""
-    return free[..., None] * free[..., None, :], (1 - free)[..., None] * np.eye(free.shape[-1])
+    return free[..., None] * free[..., None, :], (1 - free)[..., None] * eye(free.shape[-1])
 
 
 class Factors:
@@ -101,7 +101,7 @@ class Factors:
         self._inner_inverse = inverse(system.inner)
         self._inner_gain = self._inner_inverse @ system.coupling
         stages = system.stages - (system.coupling.swapaxes(-1, -2) @ self._inner_gain).sum(axis=1)
-        onward = np.eye(HANDED, POSE) @ transfers + _PASSED_ON
+        onward = eye(HANDED, POSE) @ transfers + _PASSED_ON
         own_free = xp.hstack([free.link, free.node[1:, POSE:]])
 
         def absorb(tail: Array, row: tuple) -> tuple[Array, tuple]:
@@ -138,10 +138,10 @@ class Factors:
         """The responses, and the change in the force and moment that each node but the first passes on."""
         xp, transposed = namespace(loads, self._root), lambda matrices: matrices.swapaxes(-1, -2)
         passed = (transposed(self._inner_gain) @ loads.inner).sum(axis=1)
-        handed = np.eye(HANDED, NODE) @ loads.node
-        own = np.eye(STAGE - HANDED, LINK) @ loads.link - passed[:, HANDED:]
+        handed = eye(HANDED, NODE) @ loads.node
+        own = eye(STAGE - HANDED, LINK) @ loads.link - passed[:, HANDED:]
         offsets = handed[:-1] - passed[:, :HANDED] - transposed(self._gain) @ own
-        at_tip = handed[-1] + np.eye(HANDED, BORDER, -NODE) @ loads.border
+        at_tip = handed[-1] + eye(HANDED, BORDER, -NODE) @ loads.border
         at_root, beyond = _recur(transposed(self._closed), offsets, at_tip, reverse=True)
         alone = self._inverse @ (own + transposed(self._onward) @ beyond)
         last, moved = _recur(self._closed, self._onward @ alone, self._root_inverse @ at_root)

@@ -6,13 +6,20 @@ waits for them, and two such calls side by side can leave every thread waiting f
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 from jax.custom_batching import sequential_vmap
 
-from femladder._arrays import Array, is_traced, namespace
+from femladder._arrays import Array, is_traced, namespace, read_only
+
+
+@cache
+def eye(rows: int, columns: int | None = None, offset: int = 0) -> np.ndarray:
+    """Built once: these pick and place entries in every step, in the same way for NumPy and for JAX."""
+    return read_only(np.eye(rows, columns, offset))
 
 
 def _one_by_one(function: Callable[[Array], Array], matrices: Array) -> Array:

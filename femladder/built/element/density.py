@@ -135,4 +135,7 @@ def differentiate(table: Array) -> Derivatives:
         picks = np.minimum(np.arange(-(-count // _CHUNK) * _CHUNK), count - 1).reshape(-1, _CHUNK)
         found = np.concatenate([call(_kernel, None, table.take(pick, axis=1)) for pick in picks])[:count]
     middle, last = 3 + _COUNT, 3 + 2 * _COUNT
-    return Derivatives(*found[:, :3].T, found[:, 3:middle], found[:, middle:last], found[:, last + _TRIANGLE])
+    stored, lag, edgewise = found[:, :3].T
+    return Derivatives(
+        stored, lag, edgewise, found[:, 3:middle], found[:, middle:last], found[:, last + _TRIANGLE]
+    )

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from femladder._arrays import Array, namespace
+from femladder.built.algebra.dense import eye
 from femladder.built.element.basis import element
 from femladder.built.element.density import Material, differentiate
 from femladder.built.element.rotations import CONJUGATE, MATRIX, compose
@@ -43,9 +44,9 @@ _BIMOMENT = np.outer(np.eye(8)[7], np.eye(16)[15])
 
 def invariants(tape: Tape, variables: Array, mass_beyond: Array) -> tuple[Jet, Jet]:
     """The density's `Invariants` at each point, and the quaternion that they are made of."""
-    turn = Jet(variables @ _TURN.T + np.eye(1, 10), _TURN)
+    turn = Jet(variables @ _TURN.T + eye(1, 10), _TURN)
     select = _FORCE + mass_beyond[:, None, None] * _GRAVITY
-    force = Jet((select @ variables[..., None])[..., 0] + np.eye(1, 4), select)
+    force = Jet((select @ variables[..., None])[..., 0] + eye(1, 4), select)
     quaternion = tape.square(_QUATERNIONS, turn)
     found = tape.product(_INVARIANTS, force, tape.square(_PRODUCTS, quaternion))
     return Jet(found.value + variables @ _BIMOMENT.T, found.jacobian + _BIMOMENT, found.place), quaternion
@@ -73,7 +74,7 @@ def differentiate_rods(unknowns: Array, table: Array, edgewise: Array) -> Rods:
     tape = Tape()
     variables = (unknowns.reshape(2 * segments, -1) @ flat.T).reshape(-1, 16)
     found = invariants(tape, variables, Material(*table).mass_beyond)[0]
-    predicted = (edgewise @ np.eye(degree, degree + 2, 1)).reshape(1, -1)
+    predicted = (edgewise @ eye(degree, degree + 2, 1)).reshape(1, -1)
     at = differentiate(xp.concatenate([found.value.T, table, predicted]))
 
     def by_variables(gradient: Array) -> Array:

@@ -23,7 +23,7 @@ class Jet(NamedTuple):
 
 def bilinear(function: Callable[[np.ndarray, np.ndarray], np.ndarray], left: int, right: int) -> np.ndarray:
     """The tensor of a bilinear function of two vectors of those sizes, as (result, left, right)."""
-    return np.moveaxis([[function(a, b) for b in np.eye(right)] for a in np.eye(left)], -1, 0).copy()
+    return np.array([[function(a, b) for b in np.eye(right)] for a in np.eye(left)]).transpose(2, 0, 1).copy()
 
 
 class Product:
