@@ -37,4 +37,4 @@ def require_single(state: State) -> None:
     if is_traced(state) or np.ndim(state.energy):
         raise InputError("state must be a single state, outside jit, vmap and grad.")
     if not state.converged:
-        raise InputError("state has not converged, so it has no shape; solve again from a better guess.")
+        raise InputError("state did not converge, so nothing can be read from it. Solve from a nearer guess.")

@@ -209,7 +209,7 @@ def test_verify_counts_states_and_names_a_ladder_that_disagrees(femladder, monke
         ("pull bristol --state perversoin", "Did you mean 'perversion'"),
         ("export bristol --state perversion --out a.stl", "no perversion state"),
         ("export bristol --state 99 --out a.stl", "from 1 to 4"),
-        ("export bristol --out a.obj", ".stl, .glb or .csv"),
+        ("export bristol --out a.obj", ".stl, .glb, .csv or .inp"),
         ("map bristol --vary warp=0:1 --out a.nc", "NAME=FROM:TO:COUNT"),
         ("map bristol --vary warp=0:1:3 --vary warp=0:2:3 --out a.nc", "vary only one"),
         ("map bristol --vary length=-1:1:3 --out a.nc", "length must be positive"),

@@ -64,7 +64,7 @@ def test_bad_requests_leave_an_earlier_file_alone(helix, tmp_path):
     (tmp_path / "old.stl").write_text("earlier")
     with pytest.raises(fl.InputError, match="spokes"):
         fl.export(helix, tmp_path / "old.stl", spokes=-1)
-    with pytest.raises(fl.InputError, match=r"\.stl, \.glb and \.csv"):
+    with pytest.raises(fl.InputError, match=r"\.stl, \.glb, \.csv and \.inp"):
         fl.export(helix, tmp_path / "new.obj")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]
 
