@@ -17,6 +17,7 @@ PASSED, FAILED, UNDECIDED = 1, 0, -1
 _SLIGHT = 0.3  # radians
 _ERROR = 1e-6  # in θ; a verdict allows for it
 _STEPS = (1, 3)
+_SHORT_STEPS = 8
 
 
 def is_slight(kind: str, well: Well | None) -> bool:
@@ -37,20 +38,29 @@ class Tracker:
         def is_that(state: Any) -> bool:
             return not state.contact and (state.kind == kind or (slight and _peak(state) < 2 * _SLIGHT))
 
+        def is_stable_and_that(state: Any) -> bool:
+            return bool(state.stable) and is_that(state)
+
         # Newton's method may jump to the saddle beside a state, so descend. But a descent from a slight
         # state that has given way would end on another slight one.
         verb, verdict = solve if slight else minimize, FAILED
         routes = [(nominal.state, steps) for steps in _STEPS] if nominal else []
         for start, steps in routes + [(kind, 1)] * (kind in STATES):
             try:
-                state = self._carried(verb, start, steps, lambda found: found.stable and is_that(found))
+                state = self._carried(verb, start, steps, is_stable_and_that)
             except ConvergenceError:
                 verdict = UNDECIDED
                 continue
-            if is_that(state) and state.stable:
+            if is_stable_and_that(state):
                 return PASSED, state
             if is_that(state) and state.stability == "marginal":
                 verdict = UNDECIDED
+        if nominal and not slight:
+            # A descent can also leap a well that is about to close, which Newton's method then still finds.
+            with suppress(ConvergenceError):
+                state = self._carried(solve, nominal.state, _SHORT_STEPS, is_stable_and_that)
+                if is_stable_and_that(state):
+                    return PASSED, state
         return verdict, None
 
     def well(self, state: Any, nominal: Well | None, *, by_census: bool) -> Well:
