@@ -254,7 +254,7 @@ class SpokedEquilibrium(ShownInNotebooks):
         return self._layout, Problem(*map(np.asarray, self._problem)), np.asarray(self._vector)
 
     def _linear(self) -> Linearization:
-        return Linearization(*self._arrays(), posed=True)
+        return Linearization(*self._arrays())
 
     def _from_hessian(self, function: Callable[[Linearization], Any]) -> Any:
         return _traced(function, *self._arrays()) if is_traced(self) else function(self._linear())
@@ -306,7 +306,7 @@ State: TypeAlias = Equilibrium | SpokedEquilibrium
 
 @partial(jax.jit, static_argnums=0)  # else a plain `grad` compiles a thousand operations one by one
 def _traced(function: Callable, layout: Layout, problem: Problem, vector: Array) -> Any:
-    return function(Linearization(layout, problem, vector, posed=True))
+    return function(Linearization(layout, problem, vector))
 
 
 def _check_count(name: str, value: object, least: int, most: int) -> None:

@@ -5,13 +5,11 @@ from functools import cached_property
 import numpy as np
 
 from femladder._arrays import Array
-from femladder.built.algebra.chain import POSE
-from femladder.built.element.basis import element, shape_functions
-from femladder.built.element.density import Invariants, Material, strains
+from femladder.built.algebra.stage import POSE
+from femladder.built.element.basis import element, shape_functions, variables_of
+from femladder.built.element.density import Material, invariants, strains
 from femladder.built.element.joints import flanges_at
-from femladder.built.element.rod import invariants
 from femladder.built.element.rotations import CONJUGATE, compose, from_turn, matrix_of, rotate, to_turn
-from femladder.built.element.tape import Tape
 from femladder.built.layout import Layout
 from femladder.built.linearization import spine_of
 from femladder.built.task import Problem
@@ -44,25 +42,17 @@ class Flanges:
         self._turns = np.concatenate([last, unknowns.inner], axis=-1).reshape(len(last), 2, -1, 3)
         multipliers = unknowns.link[:, POSE:].reshape(-1, 2, 5)
         self._rods = np.concatenate(
-            [last, rotate(back, problem.gravity), multipliers, unknowns.inner], axis=-1
+            [rotate(back, problem.gravity), multipliers, last, unknowns.inner], axis=-1
         )
 
     @cached_property
     def _at_gauss_points(self) -> tuple[np.ndarray, np.ndarray]:
         """(Δ₁, Δ₂, Δ₃, α − 1), and the rod's velocity along the element in its left frame."""
-        spread, table = element(self._degree).variables[1:-1], self.problem.table[..., 1:-1]
-        rods = Material(*table.reshape(len(table), -1))
-        variables = (self._rods @ spread.reshape(-1, spread.shape[-1]).T).reshape(-1, 16)
-        found = [
-            invariants(Tape(), variables[first : first + 1024], rods.mass_beyond[first : first + 1024])[
-                0
-            ].value
-            for first in range(0, len(variables), 1024)
-        ]
-        strain, stretch = strains(Invariants(*np.concatenate(found).T), rods)
-        velocity = (stretch * rods.own_length)[:, None] * matrix_of(from_turn(variables[:, :3]))[..., 2]
-        shape = (*table.shape[1:], -1)
-        return np.stack([*strain, stretch - 1], axis=-1).reshape(shape), velocity.reshape(shape)
+        rods = Material(*self.problem.table[..., 1:-1])
+        variables = variables_of(self._rods, self.problem.material.mass_beyond)[..., 1:-1]
+        strain, stretch = strains(invariants(variables), rods)
+        tangent = matrix_of(from_turn(np.moveaxis(variables[:3], 0, -1)))[..., 2]
+        return np.stack([*strain, stretch - 1], axis=-1), (stretch * rods.own_length)[..., None] * tangent
 
     def locate(self, position: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The segment that holds each R, and the place within it."""

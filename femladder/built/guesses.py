@@ -3,7 +3,7 @@
 import numpy as np
 
 from femladder._arrays import Array, choose, namespace
-from femladder.built.algebra.chain import LINK, NODE, POSE
+from femladder.built.algebra.stage import LINK, NODE, POSE
 from femladder.built.algebra.dense import eye
 from femladder.built.element.basis import element, shape_functions
 from femladder.built.element.joints import SIDES, flanges_at

@@ -10,7 +10,7 @@ import jax
 import numpy as np
 
 from femladder._arrays import Array, namespace
-from femladder.built.algebra.chain import BORDER, LINK, NODE, POSE, Parts
+from femladder.built.algebra.stage import BORDER, LINK, NODE, POSE, Parts, Stage
 from femladder.built.algebra.dense import eye
 from femladder.built.element.basis import resampling
 
@@ -106,6 +106,10 @@ class Layout:
         node[0, : THETA + 1] = [grips, 0, 0, 0, 0, 0, not root_angle]
         border[:] = [grips, grips, extension, grips, twist]
         return free
+
+    @cached_property
+    def stage(self) -> Stage:
+        return Stage.of(self.split(self.free).parts)
 
     @cached_property
     def free_in_bays(self) -> np.ndarray:

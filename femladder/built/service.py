@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from femladder._arrays import Array, namespace
-from femladder.built.algebra.chain import POSE
+from femladder.built.algebra.stage import POSE
+from femladder.built.element.basis import FORCE, GRAVITY, TURN
 from femladder.built.element.rotations import cross, from_turn, matrix_of, rotate
 from femladder.built.element.tip import twist_along
 from femladder.built.flanges import Flanges
 from femladder.built.layout import EXTENSION, TWIST, Layout
-from femladder.built.linearization import Linearization, spine_of
+from femladder.built.linearization import CHORD, Linearization, spine_of
 
 
 class Stiffness(NamedTuple):
@@ -44,7 +45,8 @@ class SpokeLoads(NamedTuple):
 def axial_measures(layout: Layout, vector: Array) -> tuple[Array, Array]:
     """What a grip measures, in the order of `Unknowns.border`, and whether the ladder has that axis."""
     xp, (rotations, positions) = namespace(vector), spine_of(layout.split(vector))
-    value = xp.hstack([positions[-1], matrix_of(rotations[-1])[2, 0], twist_along(rotations)])
+    axes = matrix_of(rotations)
+    value = xp.hstack([positions[-1], axes[-1, 2, 0], twist_along(axes)])
     off_axis = abs(value[np.array([0, 1, 3])]).max()
     return value, (layout.support is not None) | (off_axis < 1e-7 * (1 + abs(value[EXTENSION])))
 
@@ -94,14 +96,14 @@ def spoke_loads(linear: Linearization, flanges: Flanges) -> SpokeLoads:
         linear.rod_unknowns,
         linear.problem.material.mass_beyond[..., :1],
     )
-    turn, gravity, force = rods[..., :3], rods[..., 3:6], rods[..., 6:9]
+    turn, gravity, force = rods[..., TURN], rods[..., GRAVITY], rods[..., FORCE]
     # The gradient by the end's turn is the moment there, seen halfway between the rod's two end frames.
     square = (turn**2).sum(axis=-1, keepdims=True) / 16
     halfway = from_turn(turn) + np.eye(4)[0]
     moment = (1 + square) * rotate(
-        halfway / np.linalg.norm(halfway, axis=-1, keepdims=True), gradient[..., :3]
+        halfway / np.linalg.norm(halfway, axis=-1, keepdims=True), gradient[..., TURN]
     )
-    root_moment = moment + cross(linear.segments.asked[..., 6:9], force) - cross(gradient[..., 3:6], gravity)
+    root_moment = moment + cross(linear.rods.asked[..., CHORD], force) - cross(gradient[..., GRAVITY], gravity)
 
     def on_pins(at_left: np.ndarray, at_right: np.ndarray) -> np.ndarray:
         left, right = (rotate(flanges.frames[:-1], vector) for vector in (at_left, at_right))

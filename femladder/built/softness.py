@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from femladder._arrays import Array, namespace
-from femladder.built.algebra.chain import NODE, POSE
+from femladder.built.algebra.stage import NODE, POSE
 from femladder.built.algebra.spectrum import Pencil, generic_columns, lowest
 from femladder.built.layout import THETA, Layout
 from femladder.built.linearization import Linearization
@@ -85,13 +85,19 @@ def _pencil(linear: Linearization, weights: np.ndarray) -> Pencil:
 
 
 def first_probes(weights: Array) -> Array:
-    return _orthonormal(generic_columns(len(weights), _PROBES), weights)
+    return orthonormal(generic_columns(len(weights), _PROBES), weights)
 
 
-def _orthonormal(columns: Array, weights: Array) -> Array:
-    xp = namespace(columns, weights)
-    triangle = xp.linalg.qr(columns * xp.sqrt(weights)[:, None], mode="r")
-    return columns @ xp.linalg.inv(triangle)
+def orthonormal(columns: Array, weights: Array) -> Array:
+    """By modified Gram-Schmidt, which for so few is quicker than LAPACK."""
+    done: list[tuple[Array, Array]] = []
+    for column in columns.T:
+        for other, weighted in done:
+            column = column - (weighted @ column) * other
+        weighted = weights * column
+        scale = (weighted @ column) ** -0.5
+        done.append((column * scale, weighted * scale))
+    return namespace(columns, weights).array([column for column, _ in done]).T
 
 
 class Softest(NamedTuple):
@@ -108,7 +114,7 @@ def soften(probes: Array, responses: Array, weights: Array) -> Softest:
     flexibility = (probes * weights[:, None]).T @ responses
     inverses, mixes = xp.linalg.eigh((flexibility + flexibility.T) / 2)
     order = xp.argsort(-abs(inverses))
-    return Softest(1 / inverses[order], _orthonormal(responses @ mixes[:, order], weights), probes)
+    return Softest(1 / inverses[order], orthonormal(responses @ mixes[:, order], weights), probes)
 
 
 def nearest_zero(linear: Linearization) -> Softest:

@@ -51,6 +51,12 @@ def controls_for(task: Task, descend: bool, tolerance: float = DEFAULT_TOLERANCE
 
 def begin(task: Task, guess: Any, mesh: Mesh | None = None) -> Iterate:
     """The first layout, and the guess on it. An earlier built state keeps the shape of its bays."""
+    if isinstance(guess, str):
+        return task.once((guess, mesh), lambda: _begin(task, guess, mesh))
+    return _begin(task, guess, mesh)
+
+
+def _begin(task: Task, guess: Any, mesh: Mesh | None) -> Iterate:
     layout = first_layout(task) if mesh is None else given_layout(task, mesh)
     problem = task.problem(layout)
     if isinstance(guess, SpokedEquilibrium):

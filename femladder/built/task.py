@@ -1,9 +1,9 @@
 """A checked built ladder and its loading, and their numbers on a layout."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import jax.numpy as jnp
 import numpy as np
@@ -17,12 +17,16 @@ from femladder.model.case import check_case, require_one_design
 from femladder.model.loading import Loading
 from femladder.model.profile import rate_at, value_at
 from femladder.model.properties import is_graded, properties_at
-from femladder.model.records import named_fields
+from femladder.model.records import has_only_numbers, named_fields
 from femladder.model.ribbon_energy import Breadth
 from femladder.model.spoked import SpokedLadder, both
 from femladder.solver.task import Task as IdealTask
 
+T = TypeVar("T")
+
 _UNLOADED = Loading()
+_MOST_KEPT = 6
+_LATEST: list["Task"] = []
 
 
 class _Numbers(NamedTuple):
@@ -85,9 +89,34 @@ class Task:
     @staticmethod
     def of(model: SpokedLadder, loading: Loading | None = None) -> "Task":
         """Check all that can be checked before a layout is chosen."""
+        for task in _LATEST:
+            if task.model is model and task.loading is loading:
+                return task
         check_case(model, loading)
         require_one_design(model, loading)
-        return Task(model, loading, IdealTask.of(model.model))
+        task = Task(model, loading, IdealTask.of(model.model))
+        if task.is_plain:
+            _LATEST[:] = [task]
+        return task
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether it holds numbers alone. A function may give other values the next time."""
+        return has_only_numbers((self.model, self.loading))
+
+    @cached_property
+    def _kept(self) -> dict[Hashable, Any]:
+        return {}
+
+    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """The last few of these are kept, since one model is often solved from several guesses."""
+        if not self.is_plain:
+            return compute()
+        if (found := self._kept.get(key)) is None:
+            if len(self._kept) >= _MOST_KEPT:
+                self._kept.clear()
+            found = self._kept[key] = compute()
+        return found
 
     @cached_property
     def is_traced(self) -> bool:
@@ -129,6 +158,9 @@ class Task:
         return spokes[bay] * (bay + 1 - places) + spokes[bay + 1] * (places - bay)
 
     def problem(self, layout: Layout) -> Problem:
+        return self.once(layout, lambda: self._problem(layout))
+
+    def _problem(self, layout: Layout) -> Problem:
         model, birod, loading = self.model, self.ideal.birod, self.loading or _UNLOADED
         nodes = self.nodes(layout.places)
         table = self._table(nodes, layout.degree)

@@ -1,6 +1,6 @@
 """Autodiff of the density at the quadrature points, and elimination of the local unknowns there."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -14,24 +14,34 @@ from femladder.fem.problem import Density, Problem, weighted_density
 Triangle = list[list[Array]]  # a symmetric matrix at every point, as rows up to the diagonal
 
 
-def gradient(density: Density, problem: Problem, values: Sequence[Array]) -> list[Array]:
+def first_derivatives(function: Callable[[list[Array]], Array], values: Sequence[Array]) -> list[Array]:
     """The derivative by each variable. Points do not interact, so one pull-back gives them all."""
-    shares, pull_back = jax.vjp(partial(weighted_density, density, problem), list(values))
+    shares, pull_back = jax.vjp(function, list(values))
     return pull_back(jnp.ones_like(shares))[0]
 
 
-@partial(jax.jit, static_argnums=0)  # so that its uses within one kernel are traced once
-def derivatives(density: Density, problem: Problem, values: list[Array]) -> tuple[list[Array], Triangle]:
+def second_derivatives(
+    function: Callable[[list[Array]], Array], values: list[Array]
+) -> tuple[list[Array], Triangle]:
     """The gradient and the Hessian at every point."""
     rows = []
     for i, variable in enumerate(values):
 
         def along(moved: Array, i: int = i) -> list[Array]:
-            return gradient(density, problem, [*values[:i], moved, *values[i + 1 :]])
+            return first_derivatives(function, [*values[:i], moved, *values[i + 1 :]])
 
         first, second = jax.jvp(along, (variable,), (jnp.ones_like(variable),))
         rows.append(second[: i + 1])
     return first, rows
+
+
+def gradient(density: Density, problem: Problem, values: Sequence[Array]) -> list[Array]:
+    return first_derivatives(partial(weighted_density, density, problem), values)
+
+
+@partial(jax.jit, static_argnums=0)  # so that its uses within one kernel are traced once
+def derivatives(density: Density, problem: Problem, values: list[Array]) -> tuple[list[Array], Triangle]:
+    return second_derivatives(partial(weighted_density, density, problem), values)
 
 
 class Relaxed(NamedTuple):

@@ -34,6 +34,15 @@ def kept(arrays: Any) -> Any:
     return jax.tree.map(lambda array: with_layout_constraint(array, Layout(tuple(range(array.ndim)))), arrays)
 
 
+def rows_of(tree: Any) -> Array:
+    """The leaves' rows, one under another. Each is written in place, in turn, which keeps to one thread."""
+    leaves = [leaf.reshape(-1, leaf.shape[-1]) for leaf in jax.tree.leaves(tree)]
+    rows, first = jnp.zeros((sum(map(len, leaves)), leaves[0].shape[-1])), 0
+    for leaf in leaves:
+        rows, first = kept(lax.dynamic_update_slice(rows, leaf, (first, 0))), first + len(leaf)
+    return rows
+
+
 @contextmanager
 def transposable() -> Iterator[None]:
     """For a derivative rule, which reverse mode runs backwards. It cannot do so with `_short_sums`."""
@@ -65,8 +74,16 @@ def _short_sums(tables: Sequence[np.ndarray], arrays: Sequence[Array]) -> Array:
         table.reshape(table.shape + (1,) * (array.ndim - 1)) * array[:, None]
         for table, array in zip(tables, kept(arrays), strict=True)
     )
-    # A sum that XLA recognizes as one would be handed to a library.
     return kept(lax.reduce(sum(others, first), 0.0, _add, (0,)))
+
+
+@jax.custom_jvp
+def summed(array: Array) -> Array:
+    """Over the first axis. A sum that XLA recognized as one would be handed to a library."""
+    return kept(lax.reduce(array, 0.0, _add, (0,)))
+
+
+summed.defjvps(lambda change, _, __: change.sum(axis=0))
 
 
 def _add(first: Array, second: Array) -> Array:

@@ -92,22 +92,27 @@ def _krylov(
     nearest: float,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, int]:
     """The next values of 1/(λ − shift), their residuals and modes, and how many of them are done."""
-    basis, weighted, images, block = known, pencil.mass(known), known[:, :0], start
+    basis, weighted, block, pushes = known, pencil.mass(known), start, pencil.mass(start)
+    images, pushed, projected = known[:, :0], known[:, :0], np.empty((0, 0))
     first, found = known.shape[1], (np.empty(0), np.empty(0), known[:, :0], 0)
     for _ in range(_DEPTH):
-        block, pushes = _new_directions(block, basis, weighted, pencil.mass)
+        block, pushes = _new_directions(block, pushes, basis, weighted)
         if not block.shape[1]:
             break
-        basis, weighted = np.hstack([basis, block]), np.hstack([weighted, pushes])
+        basis, weighted = _beside(basis, block), _beside(weighted, pushes)
         block = factors.solve(pushes)
-        block = block - known @ (weighted[:, :first].T @ block)
-        images = np.hstack([images, block])
-        projected = weighted[:, first:].T @ images
-        inverses, mixes = np.linalg.eigh((projected + projected.T) / 2)
+        if first:
+            block = block - known @ (weighted[:, :first].T @ block)
+        pushes = pencil.mass(block)
+        images, pushed = _beside(images, block), _beside(pushed, pushes)
+        # Only the new rows are formed: BLAS would wake its threads for the whole, at a loss.
+        projected = np.concatenate([projected @ np.eye(len(projected), images.shape[1]), block.T @ weighted[:, first:]])
+        inverses, mixes = np.linalg.eigh(projected, "L")
         keep = np.flatnonzero(inverses > 1e-15 * max(inverses[-1], 1 / nearest))[::-1][: wanted + 2]
-        inverses, vectors = inverses[keep], images @ mixes[:, keep]
-        left = vectors - basis[:, first:] @ (mixes[:, keep] * inverses)
-        misses = np.sqrt(abs((left * pencil.mass(left)).sum(axis=0)))
+        inverses, mixes = inverses[keep], mixes[:, keep]
+        vectors, scaled = images @ mixes, mixes * inverses
+        left, left_pushes = vectors - basis[:, first:] @ scaled, pushed @ mixes - weighted[:, first:] @ scaled
+        misses = np.sqrt(abs((left * left_pushes).sum(axis=0)))
         tight = (misses < _RESIDUAL * inverses) | (
             misses < inverses**2 * (1e-10 * abs(shift) + pencil.rounding)
         )
@@ -119,9 +124,12 @@ def _krylov(
     return found
 
 
-def _new_directions(block: np.ndarray, basis: np.ndarray, weighted: np.ndarray, mass: Callable) -> tuple:
-    """What `block` adds to `basis`, orthonormal in the mass, and that times the mass."""
-    pushes = mass(block)
+def _beside(*columns: np.ndarray) -> np.ndarray:
+    return np.concatenate(columns, axis=1)
+
+
+def _new_directions(block: np.ndarray, pushes: np.ndarray, basis: np.ndarray, weighted: np.ndarray) -> tuple:
+    """What `block` adds to `basis`, orthonormal in the mass. Each comes with its product with the mass."""
     norms = np.sqrt(abs((block * pushes).sum(axis=0))) + 1e-300
     block, pushes = block / norms, pushes / norms
     for least in (1e-13, 0.1):  # twice, since once loses the digits that it cancels

@@ -6,9 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial.legendre import legder, leggauss, legint, legvander
 
-# A rod's unknowns are the turn to its right end (3), gravity in its left frame (3), the force at its right
-# end (3), the bimoments that tie its end twists to the nodes' (2), and then three for each bubble.
-OUTER = 11
+from femladder._arrays import Array, namespace
+
+# A rod's unknowns are gravity in its left frame, the force at its right end, the bimoments that tie its end
+# twists to the nodes', the turn to its right end, and then three for each bubble.
+GRAVITY, FORCE, BIMOMENTS, TURN, OUTER = slice(0, 3), slice(3, 6), slice(6, 8), slice(8, 11), 11
+# The variables at a point are the turn and its two derivatives, the force there, and the bimoment.
+SHAPE_VARIABLES, AT_A_POINT = 9, 13
 
 
 class Element(NamedTuple):
@@ -16,7 +20,8 @@ class Element(NamedTuple):
 
     points: np.ndarray
     weights: np.ndarray
-    variables: np.ndarray  # `variables_at` those points
+    shapes: np.ndarray  # from the turn and the bubbles to the first variables: (variables, points, unknowns)
+    pairs: np.ndarray  # the products of two shape functions' derivatives: (orders × points, functions)
     to_legendre: np.ndarray  # from the values at the Gauss points
     remainder: np.ndarray  # from those values to their integral from each point to the right end
 
@@ -46,26 +51,27 @@ def shape_functions(degree: int, s: np.ndarray, order: int = 0) -> np.ndarray:
     return legvander(2 * s - 1, len(series) - 1) @ series
 
 
-def variables_at(degree: int, s: np.ndarray) -> np.ndarray:
-    """The turn and its two derivatives, gravity, the force and the bimoment, as (points, 16, unknowns)."""
-    table = np.zeros((len(s), 16, OUTER + 3 * (degree - 1)))
-    for order in range(3):
-        spread = np.kron(shape_functions(degree, s, order)[:, None], np.eye(3))
-        table[:, 3 * order : 3 * order + 3, :3] = spread[..., :3]
-        table[:, 3 * order : 3 * order + 3, OUTER:] = spread[..., 3:]
-    table[:, 9:15, 3:9] = np.eye(6)
-    table[:, 15, 9], table[:, 15, 10] = 1 - s, s
-    return table
-
-
 @cache
 def element(degree: int) -> Element:
     """As many Gauss points as the turn has slopes: with more, the stiff edgewise bending would lock."""
     roots, weights = leggauss(degree)
     points = np.concatenate([[0], (roots + 1) / 2, [1]])
     to_legendre = (np.arange(degree) + 0.5)[:, None] * legvander(roots, degree - 1).T * weights
-    table = Element(points, np.pad(weights / 2, 1), variables_at(degree, points), to_legendre, np.empty(0))
+    functions = np.array([shape_functions(degree, points, order) for order in range(3)])
+    shapes = np.einsum("opa,ij->oipaj", functions, np.eye(3)).reshape(SHAPE_VARIABLES, len(points), -1)
+    pairs = np.einsum("opa,qpb->oqpab", functions, functions).reshape(-1, degree**2)
+    table = Element(points, np.pad(weights / 2, 1), shapes, pairs, to_legendre, np.empty(0))
     return table._replace(remainder=weights / 2 - table.integration(points))
+
+
+def variables_of(unknowns: Array, mass_beyond: Array) -> Array:
+    """At the points of rods with these unknowns, as (variables, segments, 2, points)."""
+    reference, rods = element(mass_beyond.shape[-1] - 2), unknowns.reshape(-1, unknowns.shape[-1])
+    loads = rods.T[..., None]
+    force = loads[FORCE] + mass_beyond.reshape(len(rods), -1) * loads[GRAVITY]
+    bimoment = rods[None, :, BIMOMENTS] @ np.array([1 - reference.points, reference.points])
+    shape = rods[:, TURN.start :] @ reference.shapes.swapaxes(1, 2)
+    return namespace(rods, force).concatenate([shape, force, bimoment]).reshape(-1, *mass_beyond.shape)
 
 
 @cache

@@ -1,19 +1,21 @@
-"""A rod's Lagrangian at one point, differentiated by JAX."""
+"""One flange between two nodes: a Kirchhoff rod whose frame is a polynomial turn from that at its left end.
 
-from collections.abc import Sequence
+The rod's position is no unknown. It is the integral of α d₃, and the force in the rod is the multiplier that
+ties that integral to the nodes. Weight enters by parts, so all that the rod contributes is a pointwise
+density.
+"""
+
 from typing import NamedTuple
 
 import jax
-import jax.numpy as jnp
-import numpy as np
 
-from femladder._arrays import Array, is_traced
-from femladder.fem.compiled import call
+from femladder._arrays import Array
+from femladder.built.element.components import Components, along_each, cross, dot
+from femladder.fem.pointwise import second_derivatives, times
+from femladder.fem.runtime import kept
 from femladder.model.energy import Vector, flange_density
 from femladder.model.properties import Section
 from femladder.model.ribbon_energy import Breadth, ribbon_density
-
-_CHUNK = 160  # points for each call, so that no number of spokes and no degree compiles anything new
 
 
 class Material(NamedTuple):
@@ -54,10 +56,21 @@ class Invariants(NamedTuple):
     bimoment: Array
 
 
-_COUNT = len(Invariants._fields)
-_TRIANGLE = np.array(
-    [[max(i, j) * (max(i, j) + 1) // 2 + min(i, j) for j in range(_COUNT)] for i in range(_COUNT)]
-)
+def invariants(variables: Components) -> Invariants:
+    """From those of `basis.variables_of`, with q = (1 − |turn|²/16, turn/2)."""
+    turn, rate, change, force = (variables[k : k + 3] for k in range(0, 12, 3))
+    square, growth = dot(turn, turn) / 16, dot(turn, rate) / 8
+    scalar = 1 - square
+
+    def spin(velocity: Components, along: Array) -> Components:
+        parts = zip(velocity, turn, cross(turn, velocity), strict=True)
+        return [scalar * v + along * t - c / 2 for v, t, c in parts]
+
+    edgewise, flatwise, twist = spin(rate, growth)
+    tension = dot(force, turn) * turn[2] / 2 + scalar * cross(force, turn)[2] + force[2] * (scalar**2 - 4 * square)
+    twist_rate = spin(change, (dot(turn, change) + dot(rate, rate)) / 8)[2]
+    norm, norm_rate = (1 + square) ** 2, 2 * (1 + square) * growth
+    return Invariants(norm, edgewise, flatwise, twist, norm_rate, twist_rate, tension, variables[12])
 
 
 def strains(at: Invariants, material: Material) -> tuple[Vector, Array]:
@@ -87,55 +100,40 @@ def lagrangian(at: Invariants, material: Material) -> tuple[Array, Array]:
     return stored - work + material.end * at.bimoment * twist, stored
 
 
-def _kernel(_: None, table: Array) -> Array:
-    values, material, predicted = list(table[:_COUNT]), Material(*table[_COUNT:-1]), table[-1]
+class Derivatives(NamedTuple):
+    """By the variables, at each point."""
 
-    def edgewise(moved: Sequence[Array]) -> Array:
+    stored: Array
+    edgewise: Array  # the strain
+    edgewise_gradient: Array
+    gradient: Components
+    hessian: Components  # its rows, up to the diagonal
+
+
+def differentiate(variables: Components, material: Material, predicted: Array) -> Derivatives:
+    """By the invariants first, since the density is the costly part and they are fewer."""
+    at, slopes = kept(along_each(invariants, variables))
+
+    def edgewise(moved: Components) -> Array:
         return strains(Invariants(*moved), material)[0][0]
+
+    def pulled_back(variables: Components, forces: Components) -> Components:
+        return jax.vjp(invariants, list(variables))[1](Invariants(*forces))[0]
 
     # A step that bends the rod flatwise strains it edgewise at second order, where it is a thousand times
     # stiffer. The Hessian therefore takes its edgewise moment from the strain that the last step predicted.
-    lag = 2 * material.edgewise * material.measure * (edgewise(values) - predicted)
-    gradient = jax.grad(
-        lambda moved: (lagrangian(Invariants(*moved), material)[0] - lag * edgewise(moved)).sum()
+    strain, strain_gradient = jax.vmap(lambda change: jax.jvp(edgewise, (at,), (change,)), out_axes=(None, 0))(slopes)
+    lag = 2 * material.edgewise * material.measure * (strain - predicted)
+    forces, stiffness = kept(
+        second_derivatives(lambda moved: lagrangian(Invariants(*moved), material)[0] - lag * edgewise(moved), list(at))
     )
-    hessian = []
-    for i, value in enumerate(values):
-
-        def along(moved: Array, i: int = i) -> list[Array]:
-            return gradient([*values[:i], moved, *values[i + 1 :]])
-
-        first, second = jax.jvp(along, (value,), (jnp.ones_like(value),))
-        hessian += second[: i + 1]
-    slopes = jax.grad(lambda moved: edgewise(moved).sum())(values)
-    stored = lagrangian(Invariants(*values), material)[1]
-    return jnp.stack([stored, lag, edgewise(values), *slopes, *first, *hessian], axis=-1)
-
-
-_traced_kernel = jax.jit(_kernel, static_argnums=0)
-
-
-class Derivatives(NamedTuple):
-    """By the invariants, at each point. The last two are of the Lagrangian less `lag` times `edgewise`."""
-
-    stored: Array
-    lag: Array
-    edgewise: Array
-    edgewise_gradient: Array
-    gradient: Array
-    hessian: Array
-
-
-def differentiate(table: Array) -> Derivatives:
-    """`table` has a row for each invariant, for each field of `Material`, and for the predicted strain."""
-    if is_traced(table):
-        found = _traced_kernel(None, table)
-    else:
-        count = table.shape[1]
-        picks = np.minimum(np.arange(-(-count // _CHUNK) * _CHUNK), count - 1).reshape(-1, _CHUNK)
-        found = np.concatenate([call(_kernel, None, table.take(pick, axis=1)) for pick in picks])[:count]
-    middle, last = 3 + _COUNT, 3 + 2 * _COUNT
-    stored, lag, edgewise = found[:, :3].T
+    gradient, curved = along_each(lambda moved: pulled_back(moved, forces), variables)
+    straight = jax.vmap(pulled_back, (None, 0))(variables, kept(times(stiffness, slopes)))
+    strain_gradient = kept(strain_gradient)
     return Derivatives(
-        stored, lag, edgewise, found[:, 3:middle], found[:, middle:last], found[:, last + _TRIANGLE]
+        stored=lagrangian(at, material)[1],
+        edgewise=strain,
+        edgewise_gradient=strain_gradient,
+        gradient=[entry + lag * slope for entry, slope in zip(gradient, strain_gradient, strict=True)],
+        hessian=[(first + second)[: k + 1] for k, (first, second) in enumerate(zip(curved, straight, strict=True))],
     )

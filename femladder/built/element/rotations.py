@@ -7,7 +7,7 @@ quaternion, and regular up to a whole turn.
 import numpy as np
 
 from femladder._arrays import Array, namespace
-from femladder.built.element.tape import bilinear
+from femladder.built.algebra.dense import eye
 
 CONJUGATE = np.array([1.0, -1, -1, -1])
 
@@ -16,10 +16,12 @@ def _hamilton(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return np.hstack([a[0] * b[0] - a[1:] @ b[1:], a[0] * b[1:] + b[0] * a[1:] + np.cross(a[1:], b[1:])])
 
 
-PRODUCT = bilinear(_hamilton, 4, 4)
+PRODUCT = np.array([[_hamilton(a, b) for b in np.eye(4)] for a in np.eye(4)]).transpose(2, 0, 1).copy()
 # Of a unit quaternion with itself: its rotation matrix, row by row.
 MATRIX = np.einsum("akl,kij,l->ajil", PRODUCT[1:], PRODUCT[:, :, 1:], CONJUGATE).reshape(9, 4, 4)
-CROSS = PRODUCT[1:, 1:, 1:]
+_TIMES = PRODUCT.swapaxes(0, 1).reshape(4, 16)  # from a quaternion to the matrix that multiplies by it
+_CROSS = PRODUCT[1:, 1:, 1:]
+_SKEW = _CROSS.swapaxes(0, 1).reshape(3, 9)
 
 
 def _apply(tensor: np.ndarray, left: Array, right: Array) -> Array:
@@ -32,7 +34,11 @@ def compose(first: Array, second: Array) -> Array:
 
 
 def cross(first: Array, second: Array) -> Array:
-    return _apply(CROSS, first, second)
+    return _apply(_CROSS, first, second)
+
+
+def cross_matrix(vector: Array) -> Array:
+    return (vector @ _SKEW).reshape(*vector.shape, 3)
 
 
 def matrix_of(rotation: Array) -> Array:
@@ -47,7 +53,7 @@ def about(axis: int, angle: Array) -> Array:
     """The rotation by each angle about a coordinate axis."""
     xp = namespace(angle)
     half = xp.asarray(angle)[..., None] / 2
-    return xp.cos(half) * np.eye(4)[0] + xp.sin(half) * np.eye(4)[axis + 1]
+    return xp.cos(half) * eye(4)[0] + xp.sin(half) * eye(4)[axis + 1]
 
 
 def from_turn(turn: Array) -> Array:
@@ -61,8 +67,8 @@ def to_turn(rotation: Array) -> Array:
 
 def running_product(steps: Array) -> Array:
     """Along the first axis, by doubling: a dozen array operations in place of a loop over the steps."""
-    span = 1
+    xp, span, matrices = namespace(steps), 1, (steps @ _TIMES).reshape(-1, 4, 4)
     while span < len(steps):
-        steps = namespace(steps).concatenate([steps[:span], compose(steps[:-span], steps[span:])])
+        matrices = xp.concatenate([matrices[:span], matrices[:-span] @ matrices[span:]])
         span *= 2
-    return steps
+    return matrices[..., 0]

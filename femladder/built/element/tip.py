@@ -2,15 +2,14 @@
 
 from typing import NamedTuple
 
+import jax
 import numpy as np
 
-from femladder._arrays import Array, namespace
-from femladder.built.element.joints import SPIN_ROTATION
-from femladder.built.element.rotations import MATRIX, matrix_of
-from femladder.built.element.tape import Jet, Product, Square, Tape
-
-_SPOKE, _TIMES = Square(MATRIX[::3]), Product(np.ones((1, 1, 1)))
-_SPIN = Jet(np.eye(1, 4), np.pad(np.eye(3, 6), ((1, 0), (0, 0))))
+from femladder._arrays import Array, is_traced, namespace
+from femladder.built.algebra.dense import eye
+from femladder.built.element.components import Components, along_each, dot
+from femladder.built.element.joints import spun
+from femladder.fem.compiled import call
 
 
 class Tip(NamedTuple):
@@ -21,26 +20,36 @@ class Tip(NamedTuple):
     hessian: Array  # of their sum, weighted by the loads
 
 
-def twist_along(spine: Array) -> Array:
+def twist_along(axes: Array) -> Array:
     """How far the spine's x axis has turned about z by its last node, whole turns included."""
-    xp, axis = namespace(spine), matrix_of(spine)[..., 0]
-    x, y = axis[:, 0], axis[:, 1]
-    return xp.arctan2(x[:-1] * y[1:] - y[:-1] * x[1:], x[:-1] * x[1:] + y[:-1] * y[1:]).sum()
+    x, y = axes[:, 0, 0], axes[:, 1, 0]
+    return namespace(axes).arctan2(x[:-1] * y[1:] - y[:-1] * x[1:], x[:-1] * x[1:] + y[:-1] * y[1:]).sum()
 
 
-def differentiate_tip(spine: Array, position: Array, loads: Array) -> Tip:
-    xp, tape, axes = namespace(spine, position, loads), Tape(), matrix_of(spine[-1])
-    spoke = tape.square(_SPOKE, tape.square(SPIN_ROTATION, _SPIN))
-    rise = tape.linear((spoke, axes[None, 2:]))
-    # The spoke's shadow on the plane, across and along its present direction. It has none if it lies along z.
-    x, y = axes[0, 0], axes[1, 0]
-    across, ahead = (
-        tape.linear((spoke, row[None, None]))
-        for row in (x * axes[1] - y * axes[0], x * axes[0] + y * axes[1])
-    )
-    twist = tape.product(_TIMES, across, tape.power(ahead, -1, 1e-30))
+def differentiate_tip(axes: Array, position: Array, loads: Array) -> Tip:
+    """`axes` are the spine's rotation matrices."""
+    xp, last = namespace(axes, position, loads), axes[-1]
+    row = last[:, :, None], loads[3:, None]
+    found = _by_spin(None, *row) if is_traced(row) else call(_by_spin, None, *row)
+    by_spin, curvature = (xp.array(rows)[..., 0] for rows in found)
     return Tip(
-        value=xp.hstack([position, axes[2, 0], twist_along(spine)]),
-        jacobian=xp.vstack([axes @ np.eye(3, 6, 3), rise.jacobian[0], twist.jacobian[0]]),
-        hessian=tape.hessian([(loads[None, 3:4], rise), (loads[None, 4:], twist)])[0],
+        value=xp.concatenate([position, xp.array([last[2, 0], twist_along(axes)])]),
+        jacobian=xp.concatenate([last @ eye(3, 6, 3), by_spin @ eye(3, 6)]),
+        hessian=eye(6, 3) @ curvature @ eye(3, 6),
     )
+
+
+def _by_spin(_: None, axes: Array, loads: Array) -> tuple[Components, Components]:
+    """The derivatives of the rise and the twist. The position is linear in the pose's shift."""
+
+    def measures(spin: Components) -> Components:
+        x, y, z = (dot(row, spun((1.0, 0.0, 0.0), spin)) for row in axes)
+        # The spoke's shadow on the plane, across and along its present direction. It has none along z.
+        across, ahead = axes[0, 0] * y - axes[1, 0] * x, axes[0, 0] * x + axes[1, 0] * y
+        return [z, across / (ahead + 1e-30)]
+
+    def with_gradient(spin: Components) -> tuple[Components, Components]:
+        values, pull_back = jax.vjp(measures, spin)
+        return values, pull_back(list(loads))[0]
+
+    return along_each(with_gradient, [np.zeros(1)] * 3)[1]

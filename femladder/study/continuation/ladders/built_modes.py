@@ -6,7 +6,7 @@ import numpy as np
 
 from femladder.built.algebra.spectrum import generic_columns
 from femladder.built.linearization import Solver
-from femladder.built.softness import Softest, soften
+from femladder.built.softness import Softest, orthonormal, soften
 
 _PROBES = 6  # sideways buckling comes in pairs, and bays buckle in crowds
 _ITERATIONS = 8
@@ -18,7 +18,7 @@ def fresh_probes(weights: np.ndarray, old: np.ndarray | None = None) -> np.ndarr
     columns = generic_columns(len(weights), _PROBES)
     if old is not None:
         columns = old + 0.02 * columns / np.sqrt(weights @ columns**2)
-    return columns @ np.linalg.inv(np.linalg.qr(columns * np.sqrt(weights)[:, None], mode="r"))
+    return orthonormal(columns, weights)
 
 
 def iterated(solver: Solver, weights: np.ndarray, softest: Softest) -> tuple[Softest, np.ndarray]:
