@@ -254,7 +254,7 @@ class SpokedEquilibrium(ShownInNotebooks):
         return self._layout, Problem(*map(np.asarray, self._problem)), np.asarray(self._vector)
 
     def _linear(self) -> Linearization:
-        return Linearization(*self._arrays())
+        return self._kept("linear", lambda: Linearization(*self._arrays(), posed=True))
 
     def _from_hessian(self, function: Callable[[Linearization], Any]) -> Any:
         return _traced(function, *self._arrays()) if is_traced(self) else function(self._linear())
@@ -281,7 +281,7 @@ class SpokedEquilibrium(ShownInNotebooks):
             raise InputError("an unstable state has no frequencies. Take the state that minimize finds.")
         return self._kept(
             "vibration",
-            lambda: vibration_of(*self._arrays(), count),
+            lambda: vibration_of(self._linear(), count),
             lambda found: len(found.frequencies) >= count,
         )
 
@@ -306,7 +306,7 @@ State: TypeAlias = Equilibrium | SpokedEquilibrium
 
 @partial(jax.jit, static_argnums=0)  # else a plain `grad` compiles a thousand operations one by one
 def _traced(function: Callable, layout: Layout, problem: Problem, vector: Array) -> Any:
-    return function(Linearization(layout, problem, vector))
+    return function(Linearization(layout, problem, vector, posed=True))
 
 
 def _check_count(name: str, value: object, least: int, most: int) -> None:

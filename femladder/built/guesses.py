@@ -3,8 +3,8 @@
 import numpy as np
 
 from femladder._arrays import Array, choose, namespace
-from femladder.built.algebra.stage import LINK, NODE, POSE
 from femladder.built.algebra.dense import eye
+from femladder.built.algebra.stage import LINK, NODE, POSE
 from femladder.built.element.basis import element, shape_functions
 from femladder.built.element.joints import SIDES, flanges_at
 from femladder.built.element.rotations import CONJUGATE, about, compose, cross, rotate, to_turn

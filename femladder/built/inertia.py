@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from femladder.built.algebra.stage import NODE, POSE, Parts, System
 from femladder.built.algebra.dense import eye
+from femladder.built.algebra.stage import NODE, POSE, Parts, System
 from femladder.built.element.basis import FORCE, GRAVITY, OUTER, TURN, element, variables_of
 from femladder.built.element.density import Material
-from femladder.built.element.joints import SIDES, places_at
+from femladder.built.element.joints import FRAME, SIDES, places_at
 from femladder.built.element.rotations import CONJUGATE, PRODUCT, cross_matrix, from_turn, matrix_of
-from femladder.built.linearization import FRAME, Linearization
+from femladder.built.linearization import Linearization
 from femladder.built.placing import placing
 
 _AT_ONCE = 16  # segments
@@ -55,7 +55,9 @@ def _flanges(unknowns: np.ndarray, table: np.ndarray, to_outer: np.ndarray) -> t
     travel[..., 3:POSE] = eye(3)
     # A strip's width turns with it about the other two axes.
     sweep = (axes[..., ::2].swapaxes(-1, -2) * (rods.width / 12**0.5)[..., None, None]) @ spins
-    velocity = np.concatenate([travel, sweep], axis=-2) * np.sqrt(abs(rods.mass) * rods.measure)[..., None, None]
+    velocity = (
+        np.concatenate([travel, sweep], axis=-2) * np.sqrt(abs(rods.mass) * rods.measure)[..., None, None]
+    )
     velocity = velocity.reshape(segments, 2, 5 * degree, -1)
     mass, outer = velocity.swapaxes(-1, -2) @ velocity, POSE + OUTER
     on_outer = (mass[..., :outer, :outer] @ to_outer).reshape(segments, 2 * outer, -1)

@@ -10,8 +10,8 @@ import jax
 import numpy as np
 
 from femladder._arrays import Array, namespace
-from femladder.built.algebra.stage import BORDER, LINK, NODE, POSE, Parts, Stage
 from femladder.built.algebra.dense import eye
+from femladder.built.algebra.stage import BORDER, LINK, NODE, POSE, Parts, Stage
 from femladder.built.element.basis import resampling
 
 THETA = POSE  # its column in `Unknowns.node`

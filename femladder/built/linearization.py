@@ -9,7 +9,7 @@ from femladder.built.algebra.chain import Factors
 from femladder.built.algebra.dense import eye
 from femladder.built.algebra.stage import NODE, POSE, System
 from femladder.built.element.basis import GRAVITY, OUTER, TURN
-from femladder.built.element.joints import ANGLES
+from femladder.built.element.joints import ANGLES, ASKED, ASKED_GRAVITY, CHORD, HEIGHT, NEXT_POSE, VARIABLES
 from femladder.built.element.rotations import about, from_turn, matrix_of, rotate, running_product
 from femladder.built.element.segments import Rods, differentiate
 from femladder.built.element.tip import Tip, differentiate_tip
@@ -17,20 +17,25 @@ from femladder.built.layout import THETA, TWIST, Layout, Unknowns
 from femladder.built.placing import GIVEN, OWN, placing
 from femladder.built.task import Problem
 
-CHORD, _HEIGHT, _NEXT_POSE, FRAME = slice(6, 9), 9, slice(10, 16), slice(16, 20)  # among what is asked
+# From the last of the kernel's rows for a rod to the weights of what is asked. Two rods share the wrench.
+_WEIGHTS = np.zeros((15, ASKED))
+_WEIGHTS[3:9, NEXT_POSE], _WEIGHTS[11, HEIGHT], _WEIGHTS[12:, CHORD] = np.eye(POSE) / 2, 1, np.eye(3)
 
 
 def spine_of(unknowns: Unknowns) -> tuple[Array, Array]:
     """Each node's rotation and position."""
     xp, motions = namespace(*unknowns), unknowns.motions
     rotations = running_product(xp.concatenate([about(0, unknowns.node[:1, 0]), from_turn(motions[:, :3])]))
-    return rotations, xp.cumsum(xp.concatenate([np.zeros((1, 3)), rotate(rotations[:-1], motions[:, 3:])]), axis=0)
+    return rotations, xp.cumsum(
+        xp.concatenate([np.zeros((1, 3)), rotate(rotations[:-1], motions[:, 3:])]), axis=0
+    )
 
 
 class Linearization:
     """`residual` is minus the gradient, so that solving for it gives Newton's step."""
 
-    def __init__(self, layout: Layout, problem: Problem, vector: Array) -> None:
+    def __init__(self, layout: Layout, problem: Problem, vector: Array, posed: bool = False) -> None:
+        """Where a floating ladder's nodes are does not matter, and is left out unless it is to be `posed`."""
         self.layout, self.problem, self.unknowns = layout, problem, layout.split(vector)
         xp, here, count = namespace(problem, vector), self.unknowns, layout.segments
         self._vector, self._at, joints = vector, placing(layout.stage), here.joints
@@ -38,23 +43,34 @@ class Linearization:
             first = np.eye(1, joints.size).reshape(joints.shape)
             joints = joints + (problem.root_angle - joints[0, 0]) * first
         self.gravity = problem.gravity @ self.axes if layout.support else np.zeros((count + 1, 3))
-        self._variables = xp.concatenate([np.zeros((count, POSE)), joints[:-1], here.motions, joints[1:]], axis=1)
-        self._multipliers, self._masses = here.link[:, POSE:].reshape(count, 2, 5), problem.material.mass_beyond[..., :1]
-        angles = problem.spoke_angles[..., None]
-        shared = (self._variables, self.gravity[:-1], here.wrench)
-        variables, gravity, wrench = (each[:, None].repeat(2, axis=1) for each in shared)
-        setting = [variables, angles[:-1], angles[1:], gravity, self._multipliers[..., :3], self._masses, wrench]
-        self._own = xp.concatenate([self._multipliers @ OWN.T, here.inner], axis=-1)
-        self.rods = differentiate(
-            Rods(xp.concatenate(setting, axis=-1), self._own, problem.table.transpose(1, 2, 3, 0), here.edgewise)
-        )
+        shared = [
+            np.zeros((count, POSE)),
+            joints[:-1],
+            here.motions,
+            joints[1:],
+            self.gravity[:-1],
+            here.wrench,
+        ]
+        self._shared, multipliers = xp.concatenate(shared, axis=1), here.link[:, POSE:].reshape(count, 2, 5)
+        angles, masses = problem.spoke_angles[..., None], problem.material.mass_beyond[..., :1]
+        setting = [
+            self._shared[:, None].repeat(2, axis=1),
+            angles[:-1],
+            angles[1:],
+            masses,
+            multipliers[..., :3],
+        ]
+        self._setting = xp.concatenate(setting, axis=-1)
+        self._own = xp.concatenate([multipliers @ OWN.T, here.inner], axis=-1)
+        rods = Rods(self._setting, self._own, problem.table.transpose(1, 2, 3, 0), here.edgewise)
+        self.rods = differentiate(posed or layout.support is not None, rods)
         self.asked_jacobian = self.rods.asked_jacobian @ self._at.varied
-        self.transfers = self.asked_jacobian[:, 0, _NEXT_POSE]
-        self.to_rods = GIVEN @ self.asked_jacobian[:, :, :6] + self._at.own
+        self.transfers = self.asked_jacobian[:, 0, NEXT_POSE]
+        self.to_rods = GIVEN @ self.asked_jacobian + self._at.own
 
     @property
     def rod_unknowns(self) -> Array:
-        return self._own + self.rods.asked[..., :6] @ GIVEN.T @ eye(OUTER, self._own.shape[-1])
+        return self._own + self.rods.asked @ GIVEN.T @ eye(OUTER, self._own.shape[-1])
 
     @cached_property
     def spine(self) -> tuple[Array, Array]:
@@ -78,32 +94,24 @@ class Linearization:
     @cached_property
     def gradient(self) -> Unknowns:
         """Of the Lagrangian. Where an unknown is held, it is the reaction."""
-        xp, here, rods = namespace(self.problem, self._vector), self.unknowns, self.rods
-        outer = rods.gradient[..., :OUTER]
-        # Each thing that is asked of a rod enters the Lagrangian with one of these.
-        weights = xp.concatenate([outer @ GIVEN, self._multipliers[..., :3], self._masses], axis=-1)
-        unmet = outer @ OWN + rods.asked[..., CHORD] @ eye(3, 5)
-        stage, at = self.layout.stage, self._at
-        to_multipliers = at.multipliers.reshape(10, -1)
-        state = self._variables @ at.variables + here.link[:, POSE:] @ to_multipliers
-        on_stages = (
-            (weights[..., None, :] @ self.asked_jacobian[:, :, : _HEIGHT + 1]).sum(axis=(1, 2))
-            + (here.wrench[:, None] @ self.transfers)[:, 0]
-            + unmet.reshape(-1, 10) @ to_multipliers
-            + state @ (at.twist_ties + at.twist_ties.T)
-        )
+        xp, here, rods, at = namespace(self.problem, self._vector), self.unknowns, self.rods, self._at
+        stage, outer = self.layout.stage, rods.gradient[..., :OUTER]
+        # The rest of what is asked enters the Lagrangian times the rod's mass, its force, or the wrench.
+        weights = (self._setting[..., VARIABLES:] @ _WEIGHTS)[:, :, None]
+        on_stages = (outer[:, :, None] @ self.to_rods + weights @ self.asked_jacobian).sum(axis=(1, 2))
+        on_stages += rods.asked[..., CHORD].reshape(-1, 6) @ at.forces
+        on_stages += (self._shared[:, :VARIABLES] @ at.variables + here.link @ stage.link.T) @ at.twist_ties
         on_tip = np.zeros(stage.size)
         if self.layout.support:
             by_pose = (self.problem.loads + here.border) @ self.tip.jacobian
             on_tip = stage.border @ (self.problem.targets - self.tip.value) - stage.left[:, :POSE] @ by_pose
         node, link, _, border = stage.gather(on_stages[..., None], None, on_tip[: stage.handed, None])
-        pulls = xp.concatenate([np.zeros((1, POSE)), here.wrench]) @ eye(POSE, NODE)
-        weights = self.node_masses[:, None] * self.gravity @ eye(3, NODE, 3)
+        node = node[..., 0]
+        if self.layout.support:
+            pulls = xp.concatenate([np.zeros((1, POSE)), here.wrench]) @ eye(POSE, NODE)
+            node = node - pulls - self.node_masses[:, None] * self.gravity @ eye(3, NODE, 3)
         behind = here.edgewise - rods.edgewise
-        inner = rods.gradient[..., OUTER:]
-        return Unknowns(
-            node[..., 0] - pulls - weights, link[..., 0], inner, border[:, 0], 0 * here.wrench, behind
-        )
+        return Unknowns(node, link[..., 0], rods.gradient[..., OUTER:], border[:, 0], 0 * here.wrench, behind)
 
     @cached_property
     def residual(self) -> Array:
@@ -118,10 +126,10 @@ class Linearization:
         hessian, to_rods, stage, at = self.rods.hessian, self.to_rods, self.layout.stage, self._at
         chords = self.asked_jacobian[:, :, CHORD].reshape(-1, 6, stage.size)
         curvature = at.halved.T @ self.rods.curvature.sum(axis=1) @ at.varied[: len(ANGLES)]
-        ties = at.multipliers[:, :3].reshape(6, -1).T @ chords + at.twist_ties + curvature
+        ties = at.forces.T @ chords + curvature
         pushed = hessian[..., :OUTER] @ to_rods
         outer = pushed[:, :, :OUTER].reshape(-1, 2 * OUTER, stage.size)
-        stages = to_rods.reshape(outer.shape).mT @ outer + ties + ties.mT
+        stages = to_rods.reshape(outer.shape).mT @ outer + ties + ties.mT + at.twist_ties
         tip = np.zeros((stage.handed, stage.handed))
         if self.layout.support:
             pose = eye(POSE, stage.handed)
@@ -143,8 +151,8 @@ class Linearization:
         problem, masses = self.problem, self.problem.material.mass_beyond[..., 0]
         depths = self.spine[1] @ problem.gravity
         # A rod's gradient by gravity is minus the first moment of its mass about its left end.
-        within = (self.rods.gradient[..., GRAVITY] * self.rods.asked[..., :3]).sum()
-        weight = within + (masses * (self.rods.asked[..., _HEIGHT] - depths[:-1, None])).sum()
+        within = (self.rods.gradient[..., GRAVITY] * self.rods.asked[..., ASKED_GRAVITY]).sum()
+        weight = within + (masses * (self.rods.asked[..., HEIGHT] - depths[:-1, None])).sum()
         work = problem.loads[:3] @ self.tip.value[:3] + problem.loads[TWIST] * self.tip.value[TWIST]
         return self.energy + weight - self.node_masses @ depths - work
 

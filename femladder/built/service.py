@@ -7,11 +7,12 @@ import numpy as np
 from femladder._arrays import Array, namespace
 from femladder.built.algebra.stage import POSE
 from femladder.built.element.basis import FORCE, GRAVITY, TURN
+from femladder.built.element.joints import CHORD
 from femladder.built.element.rotations import cross, from_turn, matrix_of, rotate
 from femladder.built.element.tip import twist_along
 from femladder.built.flanges import Flanges
 from femladder.built.layout import EXTENSION, TWIST, Layout
-from femladder.built.linearization import CHORD, Linearization, spine_of
+from femladder.built.linearization import Linearization, spine_of
 
 
 class Stiffness(NamedTuple):
@@ -103,7 +104,9 @@ def spoke_loads(linear: Linearization, flanges: Flanges) -> SpokeLoads:
     moment = (1 + square) * rotate(
         halfway / np.linalg.norm(halfway, axis=-1, keepdims=True), gradient[..., TURN]
     )
-    root_moment = moment + cross(linear.rods.asked[..., CHORD], force) - cross(gradient[..., GRAVITY], gravity)
+    root_moment = (
+        moment + cross(linear.rods.asked[..., CHORD], force) - cross(gradient[..., GRAVITY], gravity)
+    )
 
     def on_pins(at_left: np.ndarray, at_right: np.ndarray) -> np.ndarray:
         left, right = (rotate(flanges.frames[:-1], vector) for vector in (at_left, at_right))

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from femladder._arrays import Array, namespace
-from femladder.built.algebra.stage import NODE, POSE
 from femladder.built.algebra.spectrum import Pencil, generic_columns, lowest
+from femladder.built.algebra.stage import NODE, POSE
 from femladder.built.layout import THETA, Layout
 from femladder.built.linearization import Linearization
 from femladder.built.task import Problem
@@ -93,9 +93,9 @@ def orthonormal(columns: Array, weights: Array) -> Array:
     done: list[tuple[Array, Array]] = []
     for column in columns.T:
         for other, weighted in done:
-            column = column - (weighted @ column) * other
+            column = column - weighted.dot(column) * other
         weighted = weights * column
-        scale = (weighted @ column) ** -0.5
+        scale = weighted.dot(column) ** -0.5
         done.append((column * scale, weighted * scale))
     return namespace(columns, weights).array([column for column, _ in done]).T
 
@@ -111,10 +111,9 @@ class Softest(NamedTuple):
 def soften(probes: Array, responses: Array, weights: Array) -> Softest:
     """One inverse iteration, from the responses to `weights` times the orthonormal `probes`."""
     xp = namespace(probes, responses, weights)
-    flexibility = (probes * weights[:, None]).T @ responses
-    inverses, mixes = xp.linalg.eigh((flexibility + flexibility.T) / 2)
-    order = xp.argsort(-abs(inverses))
-    return Softest(1 / inverses[order], orthonormal(responses @ mixes[:, order], weights), probes)
+    inverses, mixes = xp.linalg.eigh((probes.T * weights) @ responses)
+    order = (-abs(inverses)).argsort()
+    return Softest(1 / inverses[order], orthonormal((mixes.T[order] @ responses.T).T, weights), probes)
 
 
 def nearest_zero(linear: Linearization) -> Softest:

@@ -17,9 +17,7 @@ from femladder.built.element.rotations import CONJUGATE, about, compose, from_tu
 from femladder.built.estimate import ENRICHMENT
 from femladder.built.flanges import Flanges
 from femladder.built.inertia import mass_matrix
-from femladder.built.layout import Layout
 from femladder.built.linearization import Linearization
-from femladder.built.task import Problem
 from femladder.model.shape import Shape
 
 _MOST_DEGREE = 45
@@ -55,12 +53,11 @@ class Vibration(NamedTuple):
         return moved(amplitude * nudge / max(travel, 2e-7))
 
 
-def vibration_of(layout: Layout, problem: Problem, vector: np.ndarray, count: int) -> Vibration:
+def vibration_of(linear: Linearization, count: int) -> Vibration:
     """The degree rises until one that is higher still finds the last frequency where it was."""
-    if not problem.mass > 0:
+    if not linear.problem.mass > 0:
         raise InputError("frequencies need a mass: set flange_mass, spoke_mass or tip_mass above 0.")
-    rigid = 0 if layout.support else POSE
-    dynamics = _Dynamics(Linearization(layout, problem, vector))
+    rigid, dynamics = 0 if linear.layout.support else POSE, _Dynamics(linear)
     while dynamics.linear.layout.degree < _MOST_DEGREE:
         richer, pencil = dynamics.enriched(), dynamics.pencil()
         try:
@@ -87,7 +84,13 @@ class _Dynamics:
         size = inner.shape[-1]
         springs = np.where(rods.give > 0, 2 * rods.stretch * rods.measure, 1.0)[..., 1:-1]
         springs = springs @ eye(layout.degree, size + layout.degree, size)
-        self.stiffness = System(stage, stages, springs[..., None] * eye(springs.shape[-1]), eye(springs.shape[-1], size) @ coupling, tip)
+        self.stiffness = System(
+            stage,
+            stages,
+            springs[..., None] * eye(springs.shape[-1]),
+            eye(springs.shape[-1], size) @ coupling,
+            tip,
+        )
         self.stiffness.inner[..., :size, :size] = inner
         self.mass = mass_matrix(linear)
         self.free = layout.split(layout.free.copy()).parts
@@ -115,7 +118,9 @@ class _Dynamics:
         scale = problem.stiffness / (problem.mass * length * (1 + length**2))
         return Pencil(
             factor=lambda shift: Shifted(
-                self.stiffness.plus(-shift, self.mass), self.linear.transfers, self.free
+                self.stiffness.plus(-shift, self.mass) if shift else self.stiffness,
+                self.linear.transfers,
+                self.free,
             ),
             mass=lambda columns: (
                 self._flat(self.mass.times(self.split(columns))) if columns.size else columns
@@ -126,10 +131,13 @@ class _Dynamics:
         )
 
     def enriched(self) -> "_Dynamics":
-        layout, problem, unknowns = self.linear.layout, self.linear.problem, self.linear.unknowns
+        layout, problem = self.linear.layout, self.linear.problem
         rich = layout.with_degree(layout.degree + ENRICHMENT)
         reference = element(rich.degree)
         rods = Material(*problem.table[..., 1:-1] @ resampling(layout.degree, rich.degree).T)
         rods = rods._replace(measure=rods.own_length * reference.weights, end=0 * rods.end + reference.ends)
-        vector = layout.at_degree(unknowns.flat(), rich.degree)
-        return _Dynamics(Linearization(rich, problem._replace(table=np.array(rods)), vector))
+        vector = layout.at_degree(self.linear.unknowns.flat(), rich.degree)
+        linear = Linearization(rich, problem._replace(table=np.array(rods)), vector, posed=True)
+        if layout.support:  # the degree does not change it
+            linear.tip = self.linear.tip
+        return _Dynamics(linear)

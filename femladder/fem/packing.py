@@ -7,6 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from femladder._arrays import Array
+from femladder.fem.runtime import kept
 
 
 class Layout(NamedTuple):
@@ -34,5 +35,7 @@ class Layout(NamedTuple):
 def pack(tree: Any) -> tuple[Array, Layout]:
     """Inside a kernel. Counts and flags become float64 too."""
     leaves, structure = jax.tree.flatten(tree)
-    flat = jnp.concatenate([jnp.ravel(leaf).astype(float) for leaf in leaves])
+    pieces = [jnp.ravel(leaf).astype(float) for leaf in leaves]
+    # Pieces that are in memory already are joined by plain copying.
+    flat = jnp.concatenate(kept(pieces) if min(piece.size for piece in pieces) > 100 else pieces)
     return flat, Layout.of(structure, [jnp.shape(leaf) for leaf in leaves])

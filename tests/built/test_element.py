@@ -1,6 +1,5 @@
 """One rod against published values, the ribbon's energy against its definition, and the derivatives."""
 
-import jax
 import numpy as np
 import pytest
 from numpy.polynomial import legendre
@@ -8,16 +7,20 @@ from pytest import approx
 from scipy.optimize import brentq
 
 import femladder as fl
-from femladder.built.element.joints import Segments
-from femladder.built.element.rod import differentiate_rods, invariants
-from femladder.built.element.tape import Tape
+from femladder.built.element.basis import FORCE, GRAVITY, TURN
+from femladder.built.element.density import invariants
+from femladder.built.element.joints import VARIABLES
+from femladder.built.element.rotations import CONJUGATE, compose, matrix_of
+from femladder.built.element.segments import Rods, differentiate
+from femladder.built.linearization import Linearization
 from femladder.built.meshing import given_layout
+from femladder.built.solve import begin
 from femladder.built.task import Task
 from femladder.model.properties import Section
 from femladder.model.ribbon_energy import Breadth, ribbon_density
 
 DEGREE = 14
-SHAPE = np.r_[:3, 11 : 11 + 3 * (DEGREE - 1)]  # of a rod's unknowns, the end's turn and the bubbles
+SHAPE = np.arange(TURN.start, TURN.start + 3 * DEGREE)  # of a rod's unknowns, the end's turn and the bubbles
 
 
 def clamped_rod(flange, length):
@@ -27,11 +30,14 @@ def clamped_rod(flange, length):
 
     def linearized(shape=0.0, gravity=(0, 0, 0), force=(0, 0, 0)):
         unknowns = np.zeros((1, 2, SHAPE[-1] + 1))
-        unknowns[..., SHAPE], unknowns[..., 3:6], unknowns[..., 6:9] = shape, gravity, force
-        edgewise = differentiate_rods(unknowns, table, np.zeros((1, 2, DEGREE))).edgewise
-        rods = differentiate_rods(unknowns, table, edgewise)
-        gradient, hessian = rods.gradient[0, 0], rods.hessian[0, 0]
-        return gradient[SHAPE], hessian[np.ix_(SHAPE, SHAPE)], -gradient[6:9]
+        unknowns[..., SHAPE], unknowns[..., GRAVITY], unknowns[..., FORCE] = shape, gravity, force
+        # Nodes that ask for no turn and no gravity, so that the rod has only those of its unknowns.
+        rods = Rods(
+            np.zeros((1, 2, VARIABLES + 15)), unknowns, table.transpose(1, 2, 3, 0), np.zeros((1, 2, DEGREE))
+        )
+        found = differentiate(False, rods._replace(predicted=differentiate(False, rods).edgewise))
+        gradient, hessian = found.gradient[0, 0], found.hessian[0, 0]
+        return gradient[SHAPE], hessian[np.ix_(SHAPE, SHAPE)], -gradient[FORCE]
 
     return linearized
 
@@ -105,34 +111,39 @@ def test_the_ribbon_stores_the_least_energy_of_any_cross_section(beta):
     assert float(found) == approx(least_strip_energy(gaussian, bend, edgewise, width, crosswise), rel=1e-8)
 
 
-@pytest.mark.long
-def test_the_tape_differentiates_a_rod_as_jax_does():
-    rng, tape = np.random.default_rng(1), Tape()
-    variables, weights, mass = rng.normal(size=16), rng.normal(size=8), np.array([0.7])
-    found = invariants(tape, variables[None], mass)[0]
+def test_the_invariants_are_those_of_the_quaternion():
+    rng, step = np.random.default_rng(1), 1e-4
+    turn, rate, change, force = variables = rng.normal(size=(4, 3))
 
-    def values(at):
-        return invariants(Tape(), at[None], mass)[0].value[0]
+    def quaternion(s):
+        here = turn + s * rate + s**2 / 2 * change
+        return np.append(1 - here @ here / 16, here / 2)
 
-    jacobian, hessian = jax.jit(lambda at: (jax.jacfwd(values)(at), jax.hessian(values)(at)))(variables)
-    assert found.jacobian[0] == approx(np.asarray(jacobian), abs=1e-12)
-    assert tape.hessian([(weights[None], found)])[0] == approx(np.tensordot(weights, hessian, 1), abs=1e-12)
+    def spin(s):
+        return 2 * compose(
+            quaternion(s) * CONJUGATE, (quaternion(s + step) - quaternion(s - step)) / 2 / step
+        )
+
+    q, twist_rate = quaternion(0), (spin(step) - spin(-step))[3] / 2 / step
+    expected = (q @ q, *spin(0)[1:], spin(0)[0], twist_rate, force @ matrix_of(q)[:, 2], 0.7)
+    assert invariants([*variables.ravel(), 0.7]) == approx(expected, abs=1e-6)
 
 
-def test_the_joints_derivatives_agree_with_differences():
-    rng, step = np.random.default_rng(2), 1e-5
-    here, along = 0.4 * rng.normal(size=22), rng.normal(size=22)  # a joint, the motion, and the next joint
-    angles, gravity, weights = (
-        0.1 * rng.normal(size=(2, 2)),
-        rng.normal(size=(1, 3)),
-        rng.normal(size=(2, 12)),
-    )
-
-    def segment(at):
-        return Segments(np.array([at[:8], at[14:]]), at[None, 8:14], angles, gravity)
-
-    middle, ahead, behind = (segment(here + sign * step * along) for sign in (0, 1, -1))
-    assert middle.asked_jacobian[..., 6:] @ along == approx((ahead.asked - behind.asked) / 2 / step, abs=1e-8)
-    change = (ahead.asked_jacobian - behind.asked_jacobian)[0] / 2 / step
-    hessian = middle.hessian(weights[None], np.zeros((1, 6)))[0]
-    assert hessian[:, 6:] @ along == approx(np.tensordot(weights, change), abs=1e-7)
+@pytest.mark.parametrize(
+    "loading", [None, fl.Loading(support="cantilever", gravity=(0.01, 0.02, -0.03), torque=0.02)]
+)
+def test_a_newton_step_from_anywhere_removes_the_residual_to_first_order(loading):
+    minus = fl.Flange(0.05, 0.02, curvature=(0.1, 0.9, 0.1), stretch=50.0, spoke_angle=0.2)
+    plus = fl.Flange(0.04, 0.03, curvature=(0.05, -1, 0.2), spoke_angle=-0.1)
+    task = Task.of(fl.SpokedLadder(fl.Birod(3.0, minus, plus), 4, ribbon=fl.Ribbon(0.1, 0.05)), loading)
+    layout, problem, vector = begin(task, 0.5, fl.Mesh(2, 7))
+    vector = vector + 0.02 * np.random.default_rng(2).normal(size=len(vector)) * layout.free * layout.in_state
+    layout.split(vector).wrench[:] *= loading is not None
+    layout.split(vector).edgewise[:] = Linearization(layout, problem, vector).rods.edgewise
+    linear = Linearization(layout, problem, vector)
+    step = 1e-6 * linear.factor().solve(linear.residual[:, None])[:, 0] * layout.in_state
+    behind, ahead = (Linearization(layout, problem, vector + sign * step).residual for sign in (-1, 1))
+    # A pose is measured from where the node is, so the rows that hold the poses change with the state.
+    rows = layout.in_state * (np.arange(layout.size) > 0) > 0
+    rows[layout.split(np.arange(layout.size)).motions] = loading is None
+    assert ((behind - ahead) / 2e-6)[rows] == approx(linear.residual[rows], abs=1e-6)

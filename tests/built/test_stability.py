@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.linalg import null_space
 
 import femladder as fl
-from femladder.built.algebra.chain import BORDER, POSE, Parts
+from femladder.built.algebra.stage import POSE, Parts
 from femladder.built.vibration import _Dynamics
 from tests.built.ladders import HEAVY, cantilever, irregular, prototype, straight
 
@@ -22,8 +22,8 @@ class Dense:
         free = dynamics.free._replace(inner=np.ones(dynamics.stiffness.inner.shape[:3]))
         free.node[0, :POSE] *= floating or state.loading is not None
         unit = np.eye(sum(part.size for part in free))[:, self.flat(free, ()) > 0]
-        node, link, _, border = columns = dynamics.split(unit)
-        stages = np.concatenate([node[:-1], border + 0 * link[:, :BORDER], link, node[1:, POSE:]], axis=1)
+        columns = dynamics.split(unit)
+        node, stages = columns.node, state._layout.stage.collect(columns)[0]
         ties = (linear.transfers @ stages - node[1:, :POSE]).reshape(-1, unit.shape[1])
         # Only the unknowns in a tie are mixed, so that the rest keep their own scales.
         tied = abs(ties).max(axis=0) > 0

@@ -4,9 +4,10 @@ Under JAX they go to LAPACK one at a time. Given a stack, jaxlib shares it among
 waits for them, and two such calls side by side can leave every thread waiting for good.
 """
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
+from typing import Any
 
 import jax
 import jax.numpy as jnp
@@ -20,6 +21,20 @@ from femladder._arrays import Array, is_traced, namespace, read_only
 def eye(rows: int, columns: int | None = None, offset: int = 0) -> np.ndarray:
     """Built once: these pick and place entries in every step, in the same way for NumPy and for JAX."""
     return read_only(np.eye(rows, columns, offset))
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """More gain nothing on matrices this small, and would go on spinning while XLA needs the cores."""
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        yield
+
+
+@cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 def _one_by_one(function: Callable[[Array], Array], matrices: Array) -> Array:

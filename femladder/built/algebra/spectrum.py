@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from femladder._errors import ConvergenceError
+from femladder.built.algebra.dense import one_blas_thread
 
 _RESIDUAL = 1e-5  # of a mode. Its eigenvalue errs by about the square
 _SPREAD = 1e7  # of the distances from the shift that one solve can resolve together
-_DEPTH = 7
+_LEAST_DEPTH, _DEPTH = 3, 7  # blocks: before which hardly anything has converged, and before the shift moves
 _ROUNDS = 200
 
 
@@ -34,6 +35,7 @@ def generic_columns(size: int, count: int) -> np.ndarray:
     return np.random.default_rng(0).standard_normal((size, count))
 
 
+@one_blas_thread()
 def lowest(
     pencil: Pencil, count: int, shift: float = 0.0, judge: Pencil | None = None
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -95,8 +97,8 @@ def _krylov(
     basis, weighted, block, pushes = known, pencil.mass(known), start, pencil.mass(start)
     images, pushed, projected = known[:, :0], known[:, :0], np.empty((0, 0))
     first, found = known.shape[1], (np.empty(0), np.empty(0), known[:, :0], 0)
-    for _ in range(_DEPTH):
-        block, pushes = _new_directions(block, pushes, basis, weighted)
+    block, pushes = _new_directions(block, pushes, basis, weighted)
+    for depth in range(_DEPTH):
         if not block.shape[1]:
             break
         basis, weighted = _beside(basis, block), _beside(weighted, pushes)
@@ -105,8 +107,13 @@ def _krylov(
             block = block - known @ (weighted[:, :first].T @ block)
         pushes = pencil.mass(block)
         images, pushed = _beside(images, block), _beside(pushed, pushes)
-        # Only the new rows are formed: BLAS would wake its threads for the whole, at a loss.
-        projected = np.concatenate([projected @ np.eye(len(projected), images.shape[1]), block.T @ weighted[:, first:]])
+        projected = np.concatenate(
+            [projected @ np.eye(len(projected), images.shape[1]), block.T @ weighted[:, first:]]
+        )
+        if depth < _LEAST_DEPTH:
+            block, pushes = _new_directions(block, pushes, basis, weighted)
+            if block.shape[1]:
+                continue
         inverses, mixes = np.linalg.eigh(projected, "L")
         keep = np.flatnonzero(inverses > 1e-15 * max(inverses[-1], 1 / nearest))[::-1][: wanted + 2]
         inverses, mixes = inverses[keep], mixes[:, keep]
@@ -119,8 +126,9 @@ def _krylov(
         tight &= inverses * _SPREAD > max(inverses.max(initial=0), 1 / nearest)
         done = min(wanted, int(np.argmin(np.append(tight, False))))
         found = inverses, misses, vectors / np.hypot(inverses, misses), done
-        if done == wanted:
+        if done == wanted or not block.shape[1]:
             break
+        block, pushes = _new_directions(block, pushes, basis, weighted)
     return found
 
 

@@ -43,14 +43,18 @@ class Stage:
     def collect(self, columns: Parts) -> tuple[Array, Array]:
         """The entries of every stage, and those that the last one hands to the tip."""
         handed = self.left @ columns.node + self.border @ columns.border
-        return handed[:-1] + self.link @ columns.link + self.right @ columns.node[1:], handed[-1, : self.handed]
+        return handed[:-1] + self.link @ columns.link + self.right @ columns.node[1:], handed[
+            -1, : self.handed
+        ]
 
     def gather(self, on_stages: Array, on_inner: Array, on_tip: Array) -> Parts:
         """The transpose of that: the loads that act on each stage and on the tip, summed for each unknown."""
         xp, from_left = namespace(on_stages, on_tip), self.right.T @ on_stages
         handed = xp.concatenate([on_stages[:, : self.handed], on_tip[None]])
         node = self.left[: self.handed].T @ handed + xp.concatenate([0 * from_left[:1], from_left])
-        return Parts(node, self.link.T @ on_stages, on_inner, self.border[: self.handed].T @ handed.sum(axis=0))
+        return Parts(
+            node, self.link.T @ on_stages, on_inner, self.border[: self.handed].T @ handed.sum(axis=0)
+        )
 
 
 _stage = cache(Stage)
@@ -78,4 +82,6 @@ class System(NamedTuple):
     def times(self, columns: Parts) -> Parts:
         (stages, tip), inner = self.stage.collect(columns), columns.inner
         on_stages = self.stages @ stages + (self.coupling.swapaxes(-1, -2) @ inner).sum(axis=1)
-        return self.stage.gather(on_stages, self.inner @ inner + self.coupling @ stages[:, None], self.tip @ tip)
+        return self.stage.gather(
+            on_stages, self.inner @ inner + self.coupling @ stages[:, None], self.tip @ tip
+        )

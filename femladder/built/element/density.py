@@ -67,7 +67,9 @@ def invariants(variables: Components) -> Invariants:
         return [scalar * v + along * t - c / 2 for v, t, c in parts]
 
     edgewise, flatwise, twist = spin(rate, growth)
-    tension = dot(force, turn) * turn[2] / 2 + scalar * cross(force, turn)[2] + force[2] * (scalar**2 - 4 * square)
+    tension = (
+        dot(force, turn) * turn[2] / 2 + scalar * cross(force, turn)[2] + force[2] * (scalar**2 - 4 * square)
+    )
     twist_rate = spin(change, (dot(turn, change) + dot(rate, rate)) / 8)[2]
     norm, norm_rate = (1 + square) ** 2, 2 * (1 + square) * growth
     return Invariants(norm, edgewise, flatwise, twist, norm_rate, twist_rate, tension, variables[12])
@@ -122,10 +124,14 @@ def differentiate(variables: Components, material: Material, predicted: Array) -
 
     # A step that bends the rod flatwise strains it edgewise at second order, where it is a thousand times
     # stiffer. The Hessian therefore takes its edgewise moment from the strain that the last step predicted.
-    strain, strain_gradient = jax.vmap(lambda change: jax.jvp(edgewise, (at,), (change,)), out_axes=(None, 0))(slopes)
+    strain, strain_gradient = jax.vmap(
+        lambda change: jax.jvp(edgewise, (at,), (change,)), out_axes=(None, 0)
+    )(slopes)
     lag = 2 * material.edgewise * material.measure * (strain - predicted)
     forces, stiffness = kept(
-        second_derivatives(lambda moved: lagrangian(Invariants(*moved), material)[0] - lag * edgewise(moved), list(at))
+        second_derivatives(
+            lambda moved: lagrangian(Invariants(*moved), material)[0] - lag * edgewise(moved), list(at)
+        )
     )
     gradient, curved = along_each(lambda moved: pulled_back(moved, forces), variables)
     straight = jax.vmap(pulled_back, (None, 0))(variables, kept(times(stiffness, slopes)))
@@ -135,5 +141,7 @@ def differentiate(variables: Components, material: Material, predicted: Array) -
         edgewise=strain,
         edgewise_gradient=strain_gradient,
         gradient=[entry + lag * slope for entry, slope in zip(gradient, strain_gradient, strict=True)],
-        hessian=[(first + second)[: k + 1] for k, (first, second) in enumerate(zip(curved, straight, strict=True))],
+        hessian=[
+            (first + second)[: k + 1] for k, (first, second) in enumerate(zip(curved, straight, strict=True))
+        ],
     )

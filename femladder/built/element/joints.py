@@ -42,19 +42,23 @@ class Setting(NamedTuple):
 
     side: Array
     spoke_angles: Components  # at the two ends
-    gravity: Components  # in the left node's spine frame
+    gravity: Components | None  # in the left node's spine frame. None leaves out all that concerns the poses
     turn: Components  # the present one, which fixes the right node's frame
 
 
 class Asked(NamedTuple):
     """What a segment's nodes ask of one rod, in its left frame, and how the right node's pose changes."""
 
-    gravity: Components
     turn: Components  # to its right end
     chord: Components
-    height: Components  # that its left end gains against gravity: one number
-    next_pose: Components
-    frame: Components  # at its left end, in the spine's
+    gravity: Components = ()
+    height: Components = ()  # that its left end gains against gravity: one number
+    next_pose: Components = ()
+    frame: Components = ()  # at its left end, in the spine's
+
+
+ASKED_TURN, CHORD, ASKED_GRAVITY, HEIGHT = slice(0, 3), slice(3, 6), slice(6, 9), 9  # its entries in a row
+NEXT_POSE, FRAME, ASKED = slice(10, 16), slice(16, 20), 20
 
 
 def ask(angles: Components, lengths: Components, setting: Setting) -> Asked:
@@ -62,19 +66,27 @@ def ask(angles: Components, lengths: Components, setting: Setting) -> Asked:
     shift, offsets, advance, next_offsets = (lengths[k : k + 3] for k in range(0, 12, 3))
     side, (first, last) = setting.side, setting.spoke_angles
     left, right, motion = _frame(joint, side, first), _frame(next_joint, side, last), _from_turn(turn)
-    back, undo = conjugate(left), conjugate(_from_turn(setting.turn))
-    place, next_place = ([(x + 1) * side / 2, y * side / 2, z * side / 2] for x, y, z in (offsets, next_offsets))
+    place, next_place = (
+        [(x + 1) * side / 2, y * side / 2, z * side / 2] for x, y, z in (offsets, next_offsets)
+    )
+    back = conjugate(left)
+    across, reach = (
+        product(back, product(motion, right)),
+        zip(rotated(motion, next_place), advance, place, strict=True),
+    )
+    asked = Asked(
+        turn=[entry * (4 / (1 + across[0])) for entry in across[1:]],
+        chord=rotated(back, kept([far + ahead - near for far, ahead, near in reach])),
+    )
+    if setting.gravity is None:
+        return asked
 
-    across = product(back, product(motion, right))
-    reach = zip(rotated(motion, next_place), advance, place, strict=True)
-    down = spun(setting.gravity, [-entry for entry in spin])
+    undo, down = conjugate(_from_turn(setting.turn)), spun(setting.gravity, [-entry for entry in spin])
     moved = kept([ahead + aside for ahead, aside in zip(spun(advance, spin), shift, strict=True)])
     # The change of pose is zero here, so to second order its turn is twice its quaternion's vector part.
     change = product(undo, product([1 - dot(spin, spin) / 8, *(entry / 2 for entry in spin)], motion))
-    return Asked(
-        turn=[entry * (4 / (1 + across[0])) for entry in across[1:]],
+    return asked._replace(
         gravity=rotated(back, down),
-        chord=rotated(back, kept([far + ahead - near for far, ahead, near in reach])),
         height=[-dot(down, place) - dot(setting.gravity, shift)],
         next_pose=[*(2 * entry for entry in change[1:]), *rotated(undo, moved)],
         frame=left,

@@ -12,7 +12,7 @@ import numpy as np
 from femladder._arrays import Array
 from femladder.built.element.basis import AT_A_POINT
 from femladder.built.element.components import along_each
-from femladder.built.element.density import Material, differentiate
+from femladder.built.element.density import Derivatives, Material, differentiate
 from femladder.built.element.joints import ANGLES, LENGTHS, SIDES, VARIABLES, Asked, Setting, ask
 from femladder.fem.runtime import kept, rows_of, summed
 
@@ -28,34 +28,22 @@ class Results(NamedTuple):
     hessian: Array
 
 
-def differentiate_segments(_: None, rods: Array, points: Array) -> Results:
-    """A rod's rows are its segment's variables, the spoke angles at its ends, gravity, the force in it, its
-    mass, and the wrench on its right node.
+def differentiate_segments(posed: bool, rods: Array, points: Array) -> Results:
+    """A rod's rows are its segment's variables, gravity, the wrench on its right node, the spoke angles at
+    its ends, its mass, and the force in it.
 
     A point's rows are its variables less what the nodes ask, the `Material`, the predicted strain, its place
-    in its rod, and that rod's number.
+    in its rod, and that rod's number. Unless the ladder is `posed`, where its nodes are does not matter.
     """
     angles, lengths = [rods[k] for k in ANGLES], [rods[k] for k in LENGTHS]
-    ends, gravity, force, mass, wrench = map(list, jnp.split(rods[VARIABLES:], [2, 5, 8, 9]))
+    gravity, wrench, ends, mass, force = map(list, jnp.split(rods[VARIABLES:], [3, 9, 11, 12]))
     side = np.tile(SIDES, SEGMENTS)
-    setting = Setting(side, ends, gravity, angles[6:9])
+    setting = Setting(side, ends, gravity if posed else None, angles[6:9])
     asked, by_lengths = along_each(lambda moved: ask(angles, moved, setting), lengths)
-
-    *given, predicted, place, rod = points
-    variables, material = given[:AT_A_POINT], Material(*given[AT_A_POINT:])
-    owner = jnp.minimum(rod, 2 * SEGMENTS - 1).astype(int)
-    spread = kept(rows_of([asked.turn, asked.gravity]).at[:, owner].get(mode="promise_in_bounds"))
-    for k in range(3):
-        variables[k] += place * spread[k]
-        variables[3 + k] += spread[k]
-        variables[9 + k] += material.mass_beyond * spread[3 + k]
-    density = differentiate(kept(variables), material, predicted)
-
-    pushes = density.gradient
-    on_turn = [place * pushes[k] + pushes[3 + k] for k in range(3)]
-    shares = rows_of([on_turn, [material.mass_beyond * push for push in pushes[9:12]]]).T
-    loads = list(summed(jnp.where(rod[:, None, None] == np.arange(2 * SEGMENTS), shares[..., None], 0)))
-    weights = Asked(loads[3:], loads[:3], force, mass, [entry / 2 for entry in wrench], [0 * side] * 4)
+    density, loads = _along_rods(asked, points)
+    weights = Asked(loads[:3], force)
+    if posed:  # the two flanges share the wrench
+        weights = Asked(loads[:3], force, loads[3:], mass, [entry / 2 for entry in wrench], [0 * side] * 4)
 
     def with_gradient(moved: list[Array]) -> tuple[Asked, tuple]:
         values, pull_back = jax.vjp(lambda *variables: ask(*variables, setting), moved, lengths)
@@ -64,3 +52,23 @@ def differentiate_segments(_: None, rods: Array, points: Array) -> Results:
     by_angles, curvature = along_each(with_gradient, angles)[1]
     jets = list(zip(*map(jax.tree.leaves, (asked, by_angles, by_lengths)), strict=True))
     return Results(rows_of(jets), rows_of(curvature), rows_of(density[:-1]), rows_of(density.hessian))
+
+
+def _along_rods(asked: Asked, points: Array) -> tuple[Derivatives, list[Array]]:
+    """The density's derivatives, and those of each rod's integral by its turn and its gravity."""
+    *given, predicted, place, rod = points
+    variables, material = given[:AT_A_POINT], Material(*given[AT_A_POINT:])
+    owner = jnp.minimum(rod, 2 * SEGMENTS - 1).astype(int)
+    spread = kept(rows_of([asked.turn, asked.gravity]).at[:, owner].get(mode="promise_in_bounds"))
+    for k, turn in enumerate(spread[:3]):
+        variables[k] += place * turn
+        variables[3 + k] += turn
+    for k, gravity in enumerate(spread[3:]):
+        variables[9 + k] += material.mass_beyond * gravity
+    density = differentiate(kept(variables), material, predicted)
+    pushes = density.gradient
+    on_turn = [place * pushes[k] + pushes[3 + k] for k in range(3)]
+    shares = rows_of([on_turn, [material.mass_beyond * pushes[9 + k] for k in range(len(asked.gravity))]]).T
+    return density, list(
+        summed(jnp.where(rod[:, None, None] == np.arange(2 * SEGMENTS), shares[..., None], 0))
+    )

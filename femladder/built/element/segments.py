@@ -1,6 +1,6 @@
 """Each segment's part of the gradient and the Hessian, from the kernel's pointwise derivatives."""
 
-from functools import cache
+from functools import cache, partial
 from typing import NamedTuple
 
 import jax
@@ -9,19 +9,26 @@ import numpy as np
 
 from femladder._arrays import Array, is_traced, namespace
 from femladder.built.algebra.dense import eye
-from femladder.built.element.basis import AT_A_POINT, SHAPE_VARIABLES, element, variables_of
+from femladder.built.element.basis import AT_A_POINT, SHAPE_VARIABLES, TURN, element, variables_of
 from femladder.built.element.density import Material
-from femladder.built.element.joints import ANGLES, LENGTHS
+from femladder.built.element.joints import ANGLES, ASKED, LENGTHS
 from femladder.built.element.kernel import POINTS, SEGMENTS, differentiate_segments
 from femladder.fem.compiled import call
 
 _VARIED, _MASS_BEYOND = len(ANGLES) + len(LENGTHS), Material._fields.index("mass_beyond")
 # Which of the kernel's rows holds the second derivative by each two variables.
 _TRIANGLE = np.fromfunction(
-    lambda i, j: np.maximum(i, j) * (np.maximum(i, j) + 1) // 2 + np.minimum(i, j), (AT_A_POINT,) * 2, dtype=int
+    lambda i, j: np.maximum(i, j) * (np.maximum(i, j) + 1) // 2 + np.minimum(i, j),
+    (AT_A_POINT,) * 2,
+    dtype=int,
 )
-_BY_COMPONENTS = _TRIANGLE[:SHAPE_VARIABLES, :SHAPE_VARIABLES].reshape(3, 3, 3, 3).transpose(1, 3, 0, 2).ravel()
-_LOADED = np.array([9, 10, 11, 9, 10, 11, 12, 12])  # the variable that each unknown before the turn enters
+_BY_COMPONENTS = (
+    _TRIANGLE[:SHAPE_VARIABLES, :SHAPE_VARIABLES].reshape(3, 3, 3, 3).transpose(1, 3, 0, 2).ravel()
+)
+# Of the force's three variables and the bimoment, the one that each unknown before the turn enters. The
+# gradient rides along as one more row.
+_ROWS = np.array([0, 1, 2, 0, 1, 2, 3, 3, 4])
+_OWN_FACTOR = _ROWS[:-1] * len(_ROWS) + np.arange(len(_ROWS) - 1)
 _traced_kernel = jax.jit(differentiate_segments, static_argnums=0)
 
 
@@ -47,17 +54,17 @@ class Segments(NamedTuple):
     edgewise_jacobian: Array  # by the turn and the bubbles
 
 
-def differentiate(rods: Rods) -> Segments:
+def differentiate(posed: bool, rods: Rods) -> Segments:
     """As many segments at a time as the kernel holds."""
     count, _, points, _ = rods.table.shape
     size = min(SEGMENTS, POINTS // (2 * points))
     if count <= size:
-        return _piece(rods)
+        return _piece(posed, rods)
     if not is_traced(rods):
-        pieces = [_piece(Rods(*(part[k : k + size] for part in rods))) for k in range(0, count, size)]
+        pieces = [_piece(posed, Rods(*(part[k : k + size] for part in rods))) for k in range(0, count, size)]
         return Segments(*map(np.concatenate, zip(*pieces, strict=True)))
     picks = np.minimum(np.arange(-(-count // size) * size), count - 1).reshape(-1, size)
-    found = jax.lax.map(_piece, Rods(*(jnp.asarray(part)[picks] for part in rods)))
+    found = jax.lax.map(partial(_piece, posed), Rods(*(jnp.asarray(part)[picks] for part in rods)))
     return Segments(*(part.reshape(-1, *part.shape[2:])[:count] for part in found))
 
 
@@ -69,19 +76,20 @@ def _filling(count: int, degree: int) -> tuple[np.ndarray, np.ndarray, np.ndarra
     return rods, points, np.array([place[columns % len(place)], columns // len(place)])
 
 
-def _piece(rods: Rods) -> Segments:
+def _piece(posed: bool, rods: Rods) -> Segments:
     xp, (segments, _, degree) = namespace(rods), rods.predicted.shape
     count, (rod_at, point_at, places) = 2 * segments, _filling(segments, degree)
     table, predicted = rods.table.transpose(3, 0, 1, 2), rods.predicted @ eye(degree, degree + 2, 1)
     points = xp.concatenate([variables_of(rods.unknowns, table[_MASS_BEYOND]), table, predicted[None]])
     points = points.reshape(len(points), -1)
     columns = rods.setting.reshape(count, -1)[rod_at].T, xp.concatenate([points.take(point_at, 1), places])
-    found = _traced_kernel(None, *columns) if xp is jnp else call(differentiate_segments, None, *columns)
+    found = _traced_kernel(posed, *columns) if xp is jnp else call(differentiate_segments, posed, *columns)
 
     first, second = (rows[:, : points.shape[1]].reshape(len(rows), count, -1) for rows in found[2:])
     strain_slopes, slopes = first[2 : 2 + SHAPE_VARIABLES], first[2 + AT_A_POINT :]
     by_shape = strain_slopes.transpose(2, 1, 0)[1:-1] @ element(degree).shapes.swapaxes(0, 1)[1:-1]
     asked = found.asked.T[:count].reshape(count, -1, 1 + _VARIED)
+    asked = eye(ASKED, asked.shape[1]) @ asked
     results = (
         asked[..., 0],
         asked[..., 1:],
@@ -103,13 +111,21 @@ def _integrals(first: Array, second: Array, mass_beyond: Array) -> tuple[Array, 
     shapes = (products.reshape(count, 9, -1) @ reference.pairs).reshape(count, 3, 3, degree, degree)
     shapes = shapes.transpose(0, 3, 1, 4, 2).reshape(count, 3 * degree, -1)
 
+    # The unknowns before the turn enter the force and the bimoment, each with a factor.
     of_gravity, of_others = _load_factors(degree)
-    factors = of_gravity * mass_beyond + of_others
-    rows = xp.concatenate([second.take(_TRIANGLE[_LOADED], 0) * factors[:, None], first[None]])
-    by_loads = (rows.take(_LOADED, 1) * factors).sum(axis=-1).transpose(2, 0, 1)
-    by_shape = rows[:, :SHAPE_VARIABLES].transpose(2, 0, 1, 3).reshape(count, len(rows), -1)
-    rows = xp.concatenate([by_loads, by_shape @ reference.shapes.reshape(-1, 3 * degree)], axis=-1)
-    lower = xp.concatenate([rows[:, :-1, len(_LOADED) :].swapaxes(1, 2), shapes], axis=-1)
+    factors = of_gravity * mass_beyond[:, None] + of_others
+    rows = xp.concatenate([second.take(_TRIANGLE[SHAPE_VARIABLES:], 0), first[None]]).transpose(2, 0, 1, 3)
+    rows = rows.take(_ROWS, 1) * factors[:, :, None]
+    by_shape = rows.reshape(count * len(_ROWS), -1)[:, : SHAPE_VARIABLES * points] @ reference.shapes.reshape(
+        -1, 3 * degree
+    )
+    by_loads = (
+        (rows[:, :, SHAPE_VARIABLES:].reshape(count, -1, points) @ factors.mT)
+        .reshape(count, len(_ROWS), -1)
+        .take(_OWN_FACTOR, 2)
+    )
+    rows = xp.concatenate([by_loads, by_shape.reshape(count, len(_ROWS), -1)], axis=-1)
+    lower = xp.concatenate([rows[:, :-1, TURN.start :].swapaxes(1, 2), shapes], axis=-1)
     return rows[:, -1], xp.concatenate([rows[:, :-1], lower], axis=1)
 
 
@@ -117,5 +133,5 @@ def _integrals(first: Array, second: Array, mass_beyond: Array) -> tuple[Array, 
 def _load_factors(degree: int) -> tuple[np.ndarray, np.ndarray]:
     """With what each of those unknowns enters at each point: times the mass beyond it, and alone."""
     s = element(degree).points
-    others = np.array([*[0 * s] * 3, *[1 + 0 * s] * 3, 1 - s, s])
-    return 1.0 * (np.arange(len(others)) < 3)[:, None, None], others[:, None]
+    others = np.array([*[0 * s] * 3, *[1 + 0 * s] * 3, 1 - s, s, 1 + 0 * s])
+    return 1.0 * (np.arange(len(others)) < 3)[:, None], others

@@ -17,7 +17,12 @@ from femladder.fem.runtime import in_one_loop
 # Threads that need the same kernel wait for it, rather than each compile it.
 _ONE_COMPILER = threading.RLock()
 # These loops are short, and LLVM's higher levels make them a fifth slower both to compile and to run.
-_COMPILER_OPTIONS: dict[str, Any] = {"xla_backend_optimization_level": 1,"xla_cpu_scheduler_type":"CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED","xla_disable_hlo_passes":"cpu-parallel-task-assigner","xla_cpu_prefer_vector_width":512}
+_COMPILER_OPTIONS: dict[str, Any] = {
+    "xla_backend_optimization_level": 1,
+    "xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED",
+    "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
+    "xla_cpu_prefer_vector_width": 512,
+}
 # This release has two code generators, and the older one takes half the time.
 _RELEASE_OPTIONS = {"xla_cpu_use_fusion_emitters": False} if jax.__version_info__[:2] == (0, 10) else {}
 
