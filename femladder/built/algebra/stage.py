@@ -38,7 +38,9 @@ class Stage:
 
     @staticmethod
     def of(free: Parts) -> "Stage":
-        return _stage(*(tuple(np.atleast_2d(part).any(axis=0).tolist()) for part in (*free[:2], free.border)))
+        return _stage(
+            *(tuple(map(bool, np.atleast_2d(part).max(axis=0))) for part in (*free[:2], free.border))
+        )
 
     def collect(self, columns: Parts) -> tuple[Array, Array]:
         """The entries of every stage, and those that the last one hands to the tip."""

@@ -3,6 +3,7 @@
 Its arrays have one size, whatever the number of spokes and the degree, so that it is compiled once.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import jax
@@ -46,7 +47,7 @@ def differentiate_segments(posed: bool, rods: Array, points: Array) -> Results:
         weights = Asked(loads[:3], force, loads[3:], mass, [entry / 2 for entry in wrench], [0 * side] * 4)
 
     def with_gradient(moved: list[Array]) -> tuple[Asked, tuple]:
-        values, pull_back = jax.vjp(lambda *variables: ask(*variables, setting), moved, lengths)
+        values, pull_back = jax.vjp(partial(ask, setting=setting), moved, lengths)
         return values, pull_back(weights)
 
     by_angles, curvature = along_each(with_gradient, angles)[1]
