@@ -13,7 +13,7 @@ from femladder.built.equilibrium import State
 from femladder.design.reader import Design
 from femladder.model.spoked import SpokedLadder
 from femladder.solver.equilibrium import Equilibrium
-from femladder.study.barriers import Transition, barriers
+from femladder.study.barriers import Transition
 from femladder.study.census.built.starts import ideal_states
 from femladder.study.census.equilibria import Census, equilibria
 from femladder.study.crosscheck import CrossCheck, cross_check
@@ -72,7 +72,7 @@ class Analysis:
     def of(design: Design, all_frequencies: bool = False) -> "Analysis":
         """A group's first state stands for it in service, but each can have its own frequencies."""
         census = equilibria(design.model, loading=design.loading)
-        transitions, ideal, lost, wanted = barriers(census), [], [], []
+        transitions, ideal, lost, wanted = census._transitions, [], [], []
         if isinstance(design.model, SpokedLadder):
             ideal = ideal_states(design.ideal.model, design.ideal.loading)
             lost = losses(design.model, design.loading)

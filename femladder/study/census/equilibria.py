@@ -41,6 +41,13 @@ class Census(Sequence[State], ShownInNotebooks):
             return grouped(self.states)
         return tuple((state,) for state in self.states)
 
+    @cached_property
+    def _transitions(self) -> tuple[Any, ...]:
+        """Its `barriers`, kept so that a picture of the census has only to read them."""
+        from femladder.study.barriers import barriers  # which imports this module
+
+        return barriers(self)
+
     def __len__(self) -> int:
         return len(self.states)
 

@@ -9,7 +9,6 @@ from femladder.view import plot, service, states, verdict
 from femladder.view.facts import design_facts
 from femladder.view.page.frame import page
 from femladder.view.page.scene import Card, scene
-from femladder.view.plot.landscape import draw_landscape
 from femladder.view.plot.style import new_axes
 from femladder.view.quantities import quantity
 
@@ -56,7 +55,7 @@ def _figures(analysis: Analysis) -> dict[str, Axes]:
     saddles = [state for state in free if state.morse_index == 1 and state not in holding]
     figures = {
         "fields": plot.fields(holding[:_MOST_TRAJECTORIES], new_axes(), design=design),
-        "energies": draw_landscape(analysis.census, analysis.transitions, new_axes(), design),
+        "energies": plot.energies(analysis.census, new_axes(), design=design),
     }
     if not analysis.is_built:
         figures["phase_plane"] = plot.phase_plane((holding + saddles)[:_MOST_TRAJECTORIES], new_axes())

@@ -3,12 +3,12 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from femladder._errors import InputError
 from femladder.analysis.service import has_dead_load
 from femladder.analysis.states import mean_theta
 from femladder.built.equilibrium import State
 from femladder.design.reader import Design
 from femladder.model.loading import is_loaded
-from femladder.study.barriers import Transition, barriers
 from femladder.study.census.equilibria import Census
 from femladder.view import palette
 from femladder.view.plot import style
@@ -22,12 +22,9 @@ def energies(census: Census, ax: Axes | None = None, *, design: Design | None = 
 
     The lines show only what is joined to what. Under a dead load, the load's work is counted.
     """
-    return draw_landscape(census, barriers(census), ax, design)
-
-
-def draw_landscape(
-    census: Census, transitions: tuple[Transition, ...], ax: Axes | None, design: Design | None
-) -> Axes:
+    if not isinstance(census, Census):
+        raise InputError(f"census must be the result of equilibria(model), not {type(census).__name__}.")
+    transitions = census._transitions
     name = "energy less the load's work" if has_dead_load(census.loading) else "energy"
     ax = style.styled(ax, "mean θ (rad)", style.label(name, design, "energy"))
 
@@ -36,9 +33,8 @@ def draw_landscape(
 
     for transition in transitions:
         (x, y), (top_x, top_y) = place(transition.start), place(transition.saddle)
-        if transition.contact and not is_loaded(
-            census.loading
-        ):  # past contact lies the same state, a turn away
+        # Past contact lies the same state, a turn away.
+        if transition.contact and not is_loaded(census.loading):
             x += 2 * np.pi * round((top_x - x) / (2 * np.pi))
             ax.plot(x, y, "o", color=palette.KINDS[transition.start.kind], markersize=9, mfc="white")
         rise = (1 - np.cos(np.pi * _EASE)) / 2
