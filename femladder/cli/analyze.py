@@ -7,11 +7,11 @@ from femladder._words import counted
 from femladder.analysis.states import Analysis
 from femladder.cli import outputs, terminal
 from femladder.cli.designs import introduce, open_design
-from femladder.view import service, states
-from femladder.view.analysis_record import analysis_record, entry_record
-from femladder.view.csv_text import csv_text
-from femladder.view.records import json_text
-from femladder.view.verdict import agreement, cautions, notes, verdict
+from femladder.view.results.analysis import service, states
+from femladder.view.results.analysis.record import analysis_record, entry_record
+from femladder.view.results.analysis.verdict import agreement, cautions, notes, verdict
+from femladder.view.text.csv_text import csv_text
+from femladder.view.text.records import json_text
 
 _RESULTS, _STATES, _CENSUS, _REPORT = _FILES = (
     "results.json",

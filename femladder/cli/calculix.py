@@ -14,8 +14,8 @@ from femladder.cli.designs import chosen_state, open_design
 from femladder.design.reader import Design
 from femladder.design.units import Units
 from femladder.view.export import export
-from femladder.view.quantities import figure
-from femladder.view.records import FORMAT, Record, json_text, versions
+from femladder.view.text.quantities import figure
+from femladder.view.text.records import FORMAT, Record, json_text, versions
 
 _NO_VERDICT = (
     "Nothing was compared. It often fails near a limit of stability, and where a bay has buckled. "

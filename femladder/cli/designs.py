@@ -8,7 +8,7 @@ from femladder.cli import terminal
 from femladder.design.reader import Design, read_design
 from femladder.solver.kinds import KINDS
 from femladder.study.census.equilibria import Census, equilibria
-from femladder.view.facts import design_facts
+from femladder.view.results.design import design_facts
 
 
 def open_design(name: str) -> Design:

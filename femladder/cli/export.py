@@ -10,8 +10,8 @@ from femladder.cli.designs import chosen_state, open_design
 from femladder.model.shape import relaxed_shape
 from femladder.study.shape import shape
 from femladder.view import export as files
-from femladder.view.solids import smooth_samples
-from femladder.view.verdict import COMPRESSED
+from femladder.view.results.analysis.verdict import COMPRESSED
+from femladder.view.solids.parts import smooth_samples
 
 
 def export(

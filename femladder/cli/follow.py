@@ -14,10 +14,10 @@ from femladder.cli.outputs import Outputs
 from femladder.design.parameters import Parameter
 from femladder.study.census.equilibria import collection_for
 from femladder.study.continuation.branch import Boundary, Branch
-from femladder.view import branches as views
-from femladder.view.limits import limit_record, limit_table
-from femladder.view.quantities import figure
-from femladder.view.verdict import COMPRESSED
+from femladder.view.results import branches as views
+from femladder.view.results.analysis.verdict import COMPRESSED
+from femladder.view.results.limits import limit_record, limit_table
+from femladder.view.text.quantities import figure
 
 
 def follow(

@@ -19,10 +19,10 @@ from femladder.study.batches.checkpoint import discard
 from femladder.study.batches.cluster import connected
 from femladder.study.maps.chunk import MAPPED_KINDS
 from femladder.study.maps.grid import MAX_POINTS, map_cases
-from femladder.view.maps import UNDECIDED, in_design_terms, regions_of
-from femladder.view.quantities import figure
-from femladder.view.records import FORMAT
-from femladder.view.table import Table
+from femladder.view.results.maps import UNDECIDED, in_design_terms, regions_of
+from femladder.view.text.quantities import figure
+from femladder.view.text.records import FORMAT
+from femladder.view.text.table import Table
 
 
 def map_design(name: str, vary: list[str], out: Path, scheduler: str | None, wanted: outputs.Outputs) -> bool:

@@ -9,8 +9,8 @@ from femladder.analysis.optimize.results import Optimization
 from femladder.analysis.optimize.study import optimize as search
 from femladder.cli import outputs, terminal
 from femladder.cli.designs import introduce, open_design
-from femladder.view import optimum
-from femladder.view.records import json_text
+from femladder.view.results import optimum
+from femladder.view.text.records import json_text
 
 _DESIGN, _RESULTS, _REPORT = _FILES = ("design.toml", "optimize.json", "report.html")
 _CAUTION = "# femladder optimize: "

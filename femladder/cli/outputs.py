@@ -12,8 +12,8 @@ from femladder._errors import InputError
 from femladder._files import atomic_path, probe
 from femladder._words import listed
 from femladder.cli import terminal
-from femladder.view.csv_text import csv_text
-from femladder.view.records import Record, json_text
+from femladder.view.text.csv_text import csv_text
+from femladder.view.text.records import Record, json_text
 
 STANDARD_OUTPUT = Path("-")
 PICTURES = (".png", ".svg", ".pdf")

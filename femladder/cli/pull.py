@@ -12,11 +12,11 @@ from femladder.model.properties import survey
 from femladder.model.scales import scales_of
 from femladder.model.spoked import SpokedLadder, ideal_of
 from femladder.study.continuation import pull as loading
-from femladder.view import loads as views
-from femladder.view.branches import CUT_SHORT, ending_of
-from femladder.view.quantities import DIMENSIONS, denoised, quantity
-from femladder.view.records import FORMAT, Record, design_record, versions
-from femladder.view.verdict import COMPRESSED
+from femladder.view.results import loads as views
+from femladder.view.results.analysis.verdict import COMPRESSED
+from femladder.view.results.branches import CUT_SHORT, ending_of
+from femladder.view.text.quantities import DIMENSIONS, denoised, quantity
+from femladder.view.text.records import FORMAT, Record, design_record, versions
 
 
 def pull(name: str, state: str | None, vary: str, to: str | None, hold: str | None, wanted: Outputs) -> bool:

@@ -16,7 +16,7 @@ from rich.text import Text
 
 from femladder._errors import InputError
 from femladder._words import printable
-from femladder.view.table import Table
+from femladder.view.text.table import Table
 
 _SPELLINGS = {
     "Γ": "Gamma", "ε": "eps", "θ": "theta", "π": "pi", "ν": "nu", "λ": "lambda", "α": "alpha", "û": "u",

@@ -17,8 +17,8 @@ from femladder.fem.compiled.store import cache_folder
 from femladder.study.batches.checkpoint import discard
 from femladder.study.batches.cluster import connected
 from femladder.study.batches.release import release
-from femladder.view import tolerances
-from femladder.view.records import json_text
+from femladder.view.results import tolerances
+from femladder.view.text.records import json_text
 
 _RESULTS, _REPORT = _FILES = ("tolerance.json", "report.html")
 

@@ -5,8 +5,8 @@ from femladder.cli import terminal
 from femladder.study.batches.cluster import connected
 from femladder.study.verify import run
 from femladder.study.verify.tally import Verification
-from femladder.view.quantities import figure
-from femladder.view.records import FORMAT, json_text, versions
+from femladder.view.text.quantities import figure
+from femladder.view.text.records import FORMAT, json_text, versions
 
 
 def verify(ladders: int, seed: int, quick: bool, scheduler: str | None, as_json: bool) -> bool:

@@ -1,4 +1,4 @@
-"""Plots, the report and 3-D files."""
+"""Results as text, plots, reports and 3-D files. Nothing is solved here."""
 
 import lazy_loader
 

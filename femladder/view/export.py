@@ -12,9 +12,9 @@ from femladder._words import listed
 from femladder.built.equilibrium import State
 from femladder.design.reader import Design
 from femladder.model.shape import Shape
-from femladder.view.csv_text import csv_text
-from femladder.view.solid_files import solid_file
-from femladder.view.solids import as_shape, parts
+from femladder.view.solids.files import solid_file
+from femladder.view.solids.parts import as_shape, parts
+from femladder.view.text.csv_text import csv_text
 
 # STL has no unit, and its readers assume millimetres; glTF prescribes metres.
 FILE_UNITS = {".stl": "mm", ".glb": "m", ".csv": "m", ".inp": "mm"}

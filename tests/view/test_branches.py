@@ -3,7 +3,7 @@ import pytest
 
 import femladder as fl
 from femladder.study.continuation.branch import ENDINGS
-from femladder.view.branches import ending_of
+from femladder.view.results.branches import ending_of
 
 
 @pytest.mark.parametrize("ending", ENDINGS)

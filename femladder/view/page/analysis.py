@@ -5,12 +5,13 @@ from matplotlib.axes import Axes
 from femladder._words import spoken
 from femladder.analysis.states import Analysis, Entry
 from femladder.design.reader import Design
-from femladder.view import plot, service, states, verdict
-from femladder.view.facts import design_facts
+from femladder.view import plot
 from femladder.view.page.frame import page
 from femladder.view.page.scene import Card, scene
 from femladder.view.plot.style import new_axes
-from femladder.view.quantities import quantity
+from femladder.view.results.analysis import service, states, verdict
+from femladder.view.results.design import design_facts
+from femladder.view.text.quantities import quantity
 
 _MOST_TRAJECTORIES = 9
 

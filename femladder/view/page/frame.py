@@ -11,7 +11,7 @@ from plotly.offline import get_plotlyjs
 from femladder._words import printable
 from femladder.design.reader import Design
 from femladder.view import palette
-from femladder.view.records import versions
+from femladder.view.text.records import versions
 
 
 def page(template: str, design: Design, command: str, **content: Any) -> str:

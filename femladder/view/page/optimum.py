@@ -4,10 +4,10 @@ import math
 
 from femladder._words import spoken
 from femladder.analysis.optimize.results import Optimization
-from femladder.view import optimum
-from femladder.view.facts import design_facts
 from femladder.view.page.frame import page
 from femladder.view.page.scene import Card, scene
+from femladder.view.results import optimum
+from femladder.view.results.design import design_facts
 
 
 def report_html(result: Optimization, samples: int | None = None) -> str:

@@ -7,8 +7,8 @@ import numpy as np
 
 from femladder.design.reader import Design
 from femladder.view import palette
-from femladder.view.solids import Part, as_shape, laid_down, parts
-from femladder.view.surroundings import surroundings, upright
+from femladder.view.solids.parts import Part, as_shape, laid_down, parts
+from femladder.view.solids.surroundings import surroundings, upright
 
 _MOST_SAMPLES = 2000
 _SWING = 0.06  # of the ladder's length

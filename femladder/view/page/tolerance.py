@@ -2,11 +2,11 @@
 
 from femladder.analysis.tolerance.region import Region
 from femladder.analysis.tolerance.results import ToleranceStudy
-from femladder.view import tolerances
-from femladder.view.facts import design_facts
 from femladder.view.page.frame import page
 from femladder.view.plot.samples import ranked_tolerances, samples_over_region
 from femladder.view.plot.style import SIZE, new_axes
+from femladder.view.results import tolerances
+from femladder.view.results.design import design_facts
 
 
 def report_html(study: ToleranceStudy, region: Region) -> str:

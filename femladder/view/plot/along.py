@@ -14,7 +14,7 @@ from femladder.solver.equilibrium import Equilibrium
 from femladder.study.shape import require_single
 from femladder.view import palette
 from femladder.view.plot import style
-from femladder.view.quantities import in_units
+from femladder.view.text.quantities import in_units
 
 _MOST_DOTS = 60
 

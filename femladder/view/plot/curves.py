@@ -14,9 +14,9 @@ from femladder.design.reader import Design
 from femladder.study.continuation.branch import Branch
 from femladder.study.continuation.pull import LoadCurve
 from femladder.view import palette
-from femladder.view.branches import is_past_contact
 from femladder.view.plot import style
-from femladder.view.quantities import DIMENSIONS, in_units
+from femladder.view.results.branches import is_past_contact
+from femladder.view.text.quantities import DIMENSIONS, in_units
 
 _PAST_CONTACT = "#a6a6a6"
 _EVENT_MARKERS = {"fold": "o", "branch_point": "s", "contact": "x"}

@@ -12,7 +12,7 @@ from femladder.model.loading import is_loaded
 from femladder.study.census.equilibria import Census
 from femladder.view import palette
 from femladder.view.plot import style
-from femladder.view.quantities import in_units
+from femladder.view.text.quantities import in_units
 
 _EASE = np.linspace(0, 1, 30)
 

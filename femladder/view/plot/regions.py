@@ -14,8 +14,8 @@ from femladder.model.loading import Loading
 from femladder.study.continuation.branch import Boundary
 from femladder.theory.limits import warp_limits
 from femladder.view import palette
-from femladder.view.maps import UNDECIDED, regions_of
 from femladder.view.plot import style
+from femladder.view.results.maps import UNDECIDED, regions_of
 
 _COLOURS = {
     "both helices": palette.SKY,

@@ -14,8 +14,8 @@ from femladder.design.reader import Design
 from femladder.model.shape import Shape
 from femladder.view import palette
 from femladder.view.plot import style
-from femladder.view.quantities import in_units, unit_of
-from femladder.view.solids import Part, as_shape, laid_down, parts
+from femladder.view.solids.parts import Part, as_shape, laid_down, parts
+from femladder.view.text.quantities import in_units, unit_of
 
 _LIGHT = np.array([-0.35, -0.75, 0.56])
 _SPOKE_PIECES = 6

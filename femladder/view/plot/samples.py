@@ -11,7 +11,7 @@ from femladder.analysis.tolerance.tracking import FAILED, PASSED, UNDECIDED
 from femladder.design.scatter import Draw
 from femladder.view import palette
 from femladder.view.plot.style import legend, styled
-from femladder.view.quantities import heading
+from femladder.view.text.quantities import heading
 
 _MOST_DOTS = 2000
 _OUTCOMES = {

@@ -17,7 +17,7 @@ from femladder.built.equilibrium import State
 from femladder.design.reader import Design
 from femladder.study.shape import require_single
 from femladder.view import palette
-from femladder.view.quantities import DIMENSIONS, heading, unit_of
+from femladder.view.text.quantities import DIMENSIONS, heading, unit_of
 
 SIZE = (6.8, 4.2)
 DASHES = {"stable": "-", "marginal": ":", "unstable": "--"}

@@ -10,10 +10,10 @@ from femladder.analysis.measures import Well
 from femladder.analysis.optimize.results import Miss, Optimization, Setting
 from femladder.design.goal import MEASURES, Choices, Range
 from femladder.design.reader import Design
-from femladder.view.quantities import figure, heading
-from femladder.view.records import FORMAT, Record, design_record, versions
-from femladder.view.table import Table
-from femladder.view.tolerances import measure_unit, percent
+from femladder.view.results.tolerances import measure_unit, percent
+from femladder.view.text.quantities import figure, heading
+from femladder.view.text.records import FORMAT, Record, design_record, versions
+from femladder.view.text.table import Table
 
 _NEAR_CONTACT = 0.05  # radians
 

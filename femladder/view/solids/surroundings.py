@@ -4,7 +4,7 @@ import numpy as np
 
 from femladder.model.loading import Loading
 from femladder.model.shape import Shape
-from femladder.view.solids import Part, rods, unit
+from femladder.view.solids.parts import Part, rods, unit
 
 _X, _Y, _Z = np.eye(3)
 _PLATE_RADIUS, _PLATE_THICKNESS, _PLATE_GAP = 0.7, 0.05, 0.06  # spoke lengths

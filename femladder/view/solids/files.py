@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from femladder.view import palette
-from femladder.view.solids import Part
+from femladder.view.solids.parts import Part
 
 _GRAIN = 2.0**-21  # of the largest coordinate: a few steps of the float32 that both formats hold
 

@@ -2,9 +2,9 @@
 
 from femladder._words import spoken
 from femladder.study.continuation.branch import Boundary
-from femladder.view.quantities import figure, heading
-from femladder.view.records import Record
-from femladder.view.table import Table
+from femladder.view.text.quantities import figure, heading
+from femladder.view.text.records import Record
+from femladder.view.text.table import Table
 
 _ROWS = 12
 

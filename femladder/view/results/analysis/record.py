@@ -8,9 +8,9 @@ from femladder.analysis.states import Analysis, Entry, lowest_eigenvalues
 from femladder.design.reader import Design
 from femladder.model.spoked import SpokedLadder
 from femladder.study.census.built.groups import kink_position
-from femladder.view.records import FORMAT, Record, design_record, measured, state_record, versions
-from femladder.view.service import ideal_measures, limit_record, service_measures
-from femladder.view.verdict import cautions, notes, verdict
+from femladder.view.results.analysis.service import ideal_measures, limit_record, service_measures
+from femladder.view.results.analysis.verdict import cautions, notes, verdict
+from femladder.view.text.records import FORMAT, Record, design_record, measured, state_record, versions
 
 _THETA_SAMPLES = 101
 

@@ -7,9 +7,9 @@ from femladder.analysis.tolerance.allowances import WIDEST, Allowance, fewest_sa
 from femladder.analysis.tolerance.results import Spread, ToleranceStudy
 from femladder.design.goal import MEASURES
 from femladder.design.reader import Design
-from femladder.view.quantities import figure
-from femladder.view.records import FORMAT, Record, design_record, versions
-from femladder.view.table import Table
+from femladder.view.text.quantities import figure
+from femladder.view.text.records import FORMAT, Record, design_record, versions
+from femladder.view.text.table import Table
 
 _DISTRIBUTIONS = {"normal": "normal, with ± at three standard deviations", "uniform": "uniform within ±"}
 

@@ -3,7 +3,7 @@
 from femladder._words import counted, listed, spoken
 from femladder.analysis.states import Analysis, Entry, is_compressed, lowest_eigenvalues, mean_theta
 from femladder.study.census.built.groups import kink_position
-from femladder.view.quantities import figure, quantity
+from femladder.view.text.quantities import figure, quantity
 
 _FIGURES = {"unloaded": "unloaded shape", "limit": "limit load"}
 COMPRESSED = "The ladder is in compression with its axis held straight: sideways buckling is not judged."

@@ -8,8 +8,8 @@ from femladder._words import spoken
 from femladder.design.reader import Design
 from femladder.model.spoked import SpokedLadder
 from femladder.study.continuation.pull import LoadCurve
-from femladder.view.branches import branch_record, events_at
-from femladder.view.quantities import (
+from femladder.view.results.branches import branch_record, events_at
+from femladder.view.text.quantities import (
     DIMENSIONS,
     cell,
     denoised,
@@ -19,8 +19,8 @@ from femladder.view.quantities import (
     quantity,
     unit_of,
 )
-from femladder.view.records import Record, measured
-from femladder.view.table import Table
+from femladder.view.text.records import Record, measured
+from femladder.view.text.table import Table
 
 _ROWS = 16
 _STOWED = {"length": "length", "force": "force", "holding_force": "force", "energy": "energy"}

@@ -8,8 +8,8 @@ from femladder.built.equilibrium import State
 from femladder.model.loading import CONJUGATES, is_held
 from femladder.study.census.built.groups import kink_position
 from femladder.study.census.equilibria import Census, has_sure_index
-from femladder.view.quantities import between, cell, denoised, figure
-from femladder.view.table import Table
+from femladder.view.text.quantities import between, cell, denoised, figure
+from femladder.view.text.table import Table
 
 
 def _morse_index(state: State, census: Census) -> str:

@@ -12,7 +12,7 @@ from femladder.model.profile import value_at
 from femladder.model.spoked import ideal_of
 from femladder.study.continuation.branch import Branch, Event
 from femladder.study.continuation.tracing.intervals import Interval
-from femladder.view.quantities import (
+from femladder.view.text.quantities import (
     cell,
     column,
     denoised,
@@ -22,8 +22,8 @@ from femladder.view.quantities import (
     in_units,
     unit_of,
 )
-from femladder.view.records import FORMAT, Record, design_record, state_record, versions
-from femladder.view.table import Table
+from femladder.view.text.records import FORMAT, Record, design_record, state_record, versions
+from femladder.view.text.table import Table
 
 CUT_SHORT = ("stalled", "step_limit")
 _DIGITS = 9  # events are located to about 1e-8

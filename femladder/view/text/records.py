@@ -18,7 +18,7 @@ from femladder.built.equilibrium import State
 from femladder.design.reader import Design
 from femladder.model.scales import scales_of
 from femladder.model.spoked import SpokedLadder, ideal_of
-from femladder.view.quantities import DIMENSIONS
+from femladder.view.text.quantities import DIMENSIONS
 
 Record = dict[str, Any]
 

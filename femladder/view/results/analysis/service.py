@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 from femladder.analysis.service import has_dead_load
 from femladder.analysis.states import Analysis, Entry
 from femladder.design.reader import Design
-from femladder.view.quantities import cell, figure
-from femladder.view.states import identity
-from femladder.view.table import Table
+from femladder.view.results.analysis.states import identity
+from femladder.view.text.quantities import cell, figure
+from femladder.view.text.table import Table
 
 _FATES = {"fold": "snaps", "branch_point": "buckles", "contact": "touches"}
 

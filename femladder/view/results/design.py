@@ -9,7 +9,7 @@ from femladder.model.loading import CONJUGATES, Loading, is_loaded
 from femladder.model.properties import is_graded
 from femladder.model.scales import scales_of
 from femladder.model.spoked import SpokedLadder, ideal_of
-from femladder.view.quantities import DIMENSIONS, figure, in_units, quantity
+from femladder.view.text.quantities import DIMENSIONS, figure, in_units, quantity
 
 _IF_GIVEN = ("camber", "stretch_stiffness")
 

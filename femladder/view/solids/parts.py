@@ -1,4 +1,4 @@
-"""The flanges and spokes as solid bodies, for pictures and for 3-D files. Lengths are in spoke lengths."""
+"""The flanges and spokes of a ladder. Lengths are in spoke lengths."""
 
 from numbers import Integral
 from typing import Any, NamedTuple

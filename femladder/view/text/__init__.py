@@ -1,0 +1,1 @@
+"""What every result is written with: numbers in their units, tables, JSON and CSV."""
