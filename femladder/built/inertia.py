@@ -55,10 +55,8 @@ def _flanges(unknowns: np.ndarray, table: np.ndarray, to_outer: np.ndarray) -> t
     travel[..., 3:POSE] = eye(3)
     # A strip's width turns with it about the other two axes.
     sweep = (axes[..., ::2].swapaxes(-1, -2) * (rods.width / 12**0.5)[..., None, None]) @ spins
-    velocity = (
-        np.concatenate([travel, sweep], axis=-2) * np.sqrt(abs(rods.mass) * rods.measure)[..., None, None]
-    )
-    velocity = velocity.reshape(segments, 2, 5 * degree, -1)
+    roots = np.sqrt(abs(rods.mass) * rods.measure)[..., None, None]
+    velocity = (roots * np.concatenate([travel, sweep], axis=-2)).reshape(segments, 2, 5 * degree, -1)
     mass, outer = velocity.swapaxes(-1, -2) @ velocity, POSE + OUTER
     on_outer = (mass[..., :outer, :outer] @ to_outer).reshape(segments, 2 * outer, -1)
     stages = to_outer.reshape(on_outer.shape).swapaxes(-1, -2) @ on_outer

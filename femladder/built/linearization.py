@@ -17,9 +17,9 @@ from femladder.built.layout import THETA, TWIST, Layout, Unknowns
 from femladder.built.placing import GIVEN, OWN, placing
 from femladder.built.task import Problem
 
-# From the last of the kernel's rows for a rod to the weights of what is asked. Two rods share the wrench.
-_WEIGHTS = np.zeros((15, ASKED))
-_WEIGHTS[3:9, NEXT_POSE], _WEIGHTS[11, HEIGHT], _WEIGHTS[12:, CHORD] = np.eye(POSE) / 2, 1, np.eye(3)
+# Where a rod's multipliers and its mass, and half the wrench, stand beside what is asked of it.
+_FORCE, _MASS = np.eye(5, 3) @ np.eye(ASKED)[CHORD], np.eye(ASKED)[HEIGHT]
+_WRENCH = np.eye(ASKED)[NEXT_POSE] / 2
 
 
 def spine_of(unknowns: Unknowns) -> tuple[Array, Array]:
@@ -43,26 +43,18 @@ class Linearization:
             first = np.eye(1, joints.size).reshape(joints.shape)
             joints = joints + (problem.root_angle - joints[0, 0]) * first
         self.gravity = problem.gravity @ self.axes if layout.support else np.zeros((count + 1, 3))
-        shared = [
-            np.zeros((count, POSE)),
-            joints[:-1],
-            here.motions,
-            joints[1:],
-            self.gravity[:-1],
-            here.wrench,
-        ]
-        self._shared, multipliers = xp.concatenate(shared, axis=1), here.link[:, POSE:].reshape(count, 2, 5)
-        angles, masses = problem.spoke_angles[..., None], problem.material.mass_beyond[..., :1]
-        setting = [
-            self._shared[:, None].repeat(2, axis=1),
-            angles[:-1],
-            angles[1:],
-            masses,
-            multipliers[..., :3],
-        ]
-        self._setting = xp.concatenate(setting, axis=-1)
+        variables = [np.zeros((count, POSE)), joints[:-1], here.motions, joints[1:], self.gravity[:-1]]
+        self._variables, angles = xp.concatenate(variables, axis=1), problem.spoke_angles[..., None]
+        multipliers = here.link[:, POSE:].reshape(count, 2, 5)
+        self._weights = multipliers @ _FORCE
+        if layout.support:
+            self._weights = (
+                self._weights + problem.material.mass_beyond[..., :1] * _MASS + here.wrench[:, None] @ _WRENCH
+            )
+        setting = [self._variables[:, None].repeat(2, axis=1), angles[:-1], angles[1:], self._weights]
         self._own = xp.concatenate([multipliers @ OWN.T, here.inner], axis=-1)
-        rods = Rods(self._setting, self._own, problem.table.transpose(1, 2, 3, 0), here.edgewise)
+        table = problem.table.transpose(1, 2, 3, 0)
+        rods = Rods(xp.concatenate(setting, axis=-1), self._own, table, here.edgewise)
         self.rods = differentiate(posed or layout.support is not None, rods)
         self.asked_jacobian = self.rods.asked_jacobian @ self._at.varied
         self.transfers = self.asked_jacobian[:, 0, NEXT_POSE]
@@ -96,11 +88,12 @@ class Linearization:
         """Of the Lagrangian. Where an unknown is held, it is the reaction."""
         xp, here, rods, at = namespace(self.problem, self._vector), self.unknowns, self.rods, self._at
         stage, outer = self.layout.stage, rods.gradient[..., :OUTER]
-        # The rest of what is asked enters the Lagrangian times the rod's mass, its force, or the wrench.
-        weights = (self._setting[..., VARIABLES:] @ _WEIGHTS)[:, :, None]
-        on_stages = (outer[:, :, None] @ self.to_rods + weights @ self.asked_jacobian).sum(axis=(1, 2))
+        on_rods = outer[:, :, None] @ self.to_rods + self._weights[:, :, None] @ self.asked_jacobian
+        on_stages = on_rods.sum(axis=(1, 2))
         on_stages += rods.asked[..., CHORD].reshape(-1, 6) @ at.forces
-        on_stages += (self._shared[:, :VARIABLES] @ at.variables + here.link @ stage.link.T) @ at.twist_ties
+        on_stages += (
+            self._variables[:, :VARIABLES] @ at.variables + here.link @ stage.link.T
+        ) @ at.twist_ties
         on_tip = np.zeros(stage.size)
         if self.layout.support:
             by_pose = (self.problem.loads + here.border) @ self.tip.jacobian

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 import femladder as fl
 from femladder.built.element.basis import FORCE, GRAVITY, TURN
 from femladder.built.element.density import invariants
-from femladder.built.element.joints import VARIABLES
+from femladder.built.element.joints import ASKED, VARIABLES
 from femladder.built.element.rotations import CONJUGATE, compose, matrix_of
 from femladder.built.element.segments import Rods, differentiate
 from femladder.built.linearization import Linearization
@@ -33,7 +33,10 @@ def clamped_rod(flange, length):
         unknowns[..., SHAPE], unknowns[..., GRAVITY], unknowns[..., FORCE] = shape, gravity, force
         # Nodes that ask for no turn and no gravity, so that the rod has only those of its unknowns.
         rods = Rods(
-            np.zeros((1, 2, VARIABLES + 15)), unknowns, table.transpose(1, 2, 3, 0), np.zeros((1, 2, DEGREE))
+            np.zeros((1, 2, VARIABLES + 5 + ASKED)),
+            unknowns,
+            table.transpose(1, 2, 3, 0),
+            np.zeros((1, 2, DEGREE)),
         )
         found = differentiate(False, rods._replace(predicted=differentiate(False, rods).edgewise))
         gradient, hessian = found.gradient[0, 0], found.hessian[0, 0]

@@ -19,7 +19,7 @@ from femladder.model.ribbon_energy import Breadth, ribbon_density
 
 
 class Material(NamedTuple):
-    """What the density reads at each point."""
+    """What the density reads at each point. Saved results hold these rows, in this order."""
 
     edgewise: Array
     flatwise: Array
@@ -41,6 +41,16 @@ class Material(NamedTuple):
     mass: Array  # per unit of own length
     mass_beyond: Array  # of the rod to the right of the point
     thickness: Array
+
+    @property
+    def section(self) -> Section:
+        """The spokes' angles are the joints' business."""
+        named = {name: getattr(self, name) for name in Section._fields if name in self._fields}
+        return Section(**named, cos_spoke_angle=1.0, sin_spoke_angle=0.0, spoke_angle_rate=0.0)
+
+    @property
+    def breadth(self) -> Breadth:
+        return Breadth(*(getattr(self, name) for name in Breadth._fields))
 
 
 class Invariants(NamedTuple):
@@ -93,10 +103,10 @@ def lagrangian(at: Invariants, material: Material) -> tuple[Array, Array]:
     twist_rate = per_length * (
         (at.twist_rate * per_length - twist * at.norm_rate) / at.norm - twist * material.lengthening
     )
-    section = Section(*material[:8], cos_spoke_angle=1.0, sin_spoke_angle=0.0, spoke_angle_rate=0.0)  # type: ignore[misc]
+    section = material.section
     stored = material.measure * (
         flange_density(strain, stretch, section)
-        + ribbon_density(strain, twist_rate, section, Breadth(*material[8:12]))
+        + ribbon_density(strain, twist_rate, section, material.breadth)
     )
     work = material.measure * stretch * at.tension / at.norm
     return stored - work + material.end * at.bimoment * twist, stored
@@ -124,24 +134,20 @@ def differentiate(variables: Components, material: Material, predicted: Array) -
 
     # A step that bends the rod flatwise strains it edgewise at second order, where it is a thousand times
     # stiffer. The Hessian therefore takes its edgewise moment from the strain that the last step predicted.
-    strain, strain_gradient = jax.vmap(
-        lambda change: jax.jvp(edgewise, (at,), (change,)), out_axes=(None, 0)
-    )(slopes)
+    strain, along = jax.linearize(edgewise, at)
+    strain_gradient = kept(jax.vmap(along)(slopes))
     lag = 2 * material.edgewise * material.measure * (strain - predicted)
-    forces, stiffness = kept(
-        second_derivatives(
-            lambda moved: lagrangian(Invariants(*moved), material)[0] - lag * edgewise(moved), list(at)
-        )
-    )
+
+    def lagging(moved: Components) -> Array:
+        return lagrangian(Invariants(*moved), material)[0] - lag * edgewise(moved)
+
+    forces, stiffness = kept(second_derivatives(lagging, list(at)))
     gradient, curved = along_each(lambda moved: pulled_back(moved, forces), variables)
     straight = jax.vmap(pulled_back, (None, 0))(variables, kept(times(stiffness, slopes)))
-    strain_gradient = kept(strain_gradient)
     return Derivatives(
         stored=lagrangian(at, material)[1],
         edgewise=strain,
         edgewise_gradient=strain_gradient,
         gradient=[entry + lag * slope for entry, slope in zip(gradient, strain_gradient, strict=True)],
-        hessian=[
-            (first + second)[: k + 1] for k, (first, second) in enumerate(zip(curved, straight, strict=True))
-        ],
+        hessian=[(curved[k] + straight[k])[: k + 1] for k in range(len(variables))],
     )

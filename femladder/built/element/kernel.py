@@ -30,25 +30,25 @@ class Results(NamedTuple):
 
 
 def differentiate_segments(posed: bool, rods: Array, points: Array) -> Results:
-    """A rod's rows are its segment's variables, gravity, the wrench on its right node, the spoke angles at
-    its ends, its mass, and the force in it.
+    """A rod's rows are its segment's variables, gravity, the spoke angles at its ends, and the multiplier of
+    each entry of `Asked`. Those of the turn and of gravity are found here.
 
     A point's rows are its variables less what the nodes ask, the `Material`, the predicted strain, its place
     in its rod, and that rod's number. Unless the ladder is `posed`, where its nodes are does not matter.
     """
     angles, lengths = [rods[k] for k in ANGLES], [rods[k] for k in LENGTHS]
-    gravity, wrench, ends, mass, force = map(list, jnp.split(rods[VARIABLES:], [3, 9, 11, 12]))
-    side = np.tile(SIDES, SEGMENTS)
-    setting = Setting(side, ends, gravity if posed else None, angles[6:9])
+    gravity, ends, weights = map(list, jnp.split(rods[VARIABLES:], [3, 5]))
+    setting = Setting(np.tile(SIDES, SEGMENTS), ends, gravity if posed else None, angles[6:9])
     asked, by_lengths = along_each(lambda moved: ask(angles, moved, setting), lengths)
     density, loads = _along_rods(asked, points)
-    weights = Asked(loads[:3], force)
-    if posed:  # the two flanges share the wrench
-        weights = Asked(loads[:3], force, loads[3:], mass, [entry / 2 for entry in wrench], [0 * side] * 4)
+    entries = jax.tree.structure(asked)
+    multipliers = entries.unflatten(weights[: entries.num_leaves])._replace(
+        turn=loads[:3], gravity=loads[3:] or ()
+    )
 
     def with_gradient(moved: list[Array]) -> tuple[Asked, tuple]:
         values, pull_back = jax.vjp(partial(ask, setting=setting), moved, lengths)
-        return values, pull_back(weights)
+        return values, pull_back(multipliers)
 
     by_angles, curvature = along_each(with_gradient, angles)[1]
     jets = list(zip(*map(jax.tree.leaves, (asked, by_angles, by_lengths)), strict=True))
@@ -70,6 +70,5 @@ def _along_rods(asked: Asked, points: Array) -> tuple[Derivatives, list[Array]]:
     pushes = density.gradient
     on_turn = [place * pushes[k] + pushes[3 + k] for k in range(3)]
     shares = rows_of([on_turn, [material.mass_beyond * pushes[9 + k] for k in range(len(asked.gravity))]]).T
-    return density, list(
-        summed(jnp.where(rod[:, None, None] == np.arange(2 * SEGMENTS), shares[..., None], 0))
-    )
+    is_own = rod[:, None, None] == np.arange(2 * SEGMENTS)
+    return density, list(summed(jnp.where(is_own, shares[..., None], 0)))

@@ -9,26 +9,14 @@ import numpy as np
 
 from femladder._arrays import Array, is_traced, namespace
 from femladder.built.algebra.dense import eye
-from femladder.built.element.basis import AT_A_POINT, SHAPE_VARIABLES, TURN, element, variables_of
+from femladder.built.element.basis import AT_A_POINT, SHAPE_VARIABLES, element, variables_of
 from femladder.built.element.density import Material
+from femladder.built.element.integrals import integrate
 from femladder.built.element.joints import ANGLES, ASKED, LENGTHS
 from femladder.built.element.kernel import POINTS, SEGMENTS, differentiate_segments
 from femladder.fem.compiled import call
 
 _VARIED, _MASS_BEYOND = len(ANGLES) + len(LENGTHS), Material._fields.index("mass_beyond")
-# Which of the kernel's rows holds the second derivative by each two variables.
-_TRIANGLE = np.fromfunction(
-    lambda i, j: np.maximum(i, j) * (np.maximum(i, j) + 1) // 2 + np.minimum(i, j),
-    (AT_A_POINT,) * 2,
-    dtype=int,
-)
-_BY_COMPONENTS = (
-    _TRIANGLE[:SHAPE_VARIABLES, :SHAPE_VARIABLES].reshape(3, 3, 3, 3).transpose(1, 3, 0, 2).ravel()
-)
-# Of the force's three variables and the bimoment, the one that each unknown before the turn enters. The
-# gradient rides along as one more row.
-_ROWS = np.array([0, 1, 2, 0, 1, 2, 3, 3, 4])
-_OWN_FACTOR = _ROWS[:-1] * len(_ROWS) + np.arange(len(_ROWS) - 1)
 _traced_kernel = jax.jit(differentiate_segments, static_argnums=0)
 
 
@@ -95,43 +83,8 @@ def _piece(posed: bool, rods: Rods) -> Segments:
         asked[..., 1:],
         found.curvature.T[:count].reshape(count, _VARIED, -1),
         first[0].sum(axis=-1),
-        *_integrals(slopes, second, table[_MASS_BEYOND].reshape(count, -1)),
+        *integrate(slopes, second, table[_MASS_BEYOND].reshape(count, -1)),
         first[1, :, 1:-1],
         by_shape.swapaxes(0, 1),
     )
     return Segments._make([result.reshape(segments, 2, *result.shape[1:]) for result in results])
-
-
-def _integrals(first: Array, second: Array, mass_beyond: Array) -> tuple[Array, Array]:
-    """Each rod's gradient and Hessian, from derivatives by the variables as (rows, rods, points)."""
-    xp, (count, points) = namespace(first, second, mass_beyond), mass_beyond.shape
-    reference, degree = element(points - 2), points - 2
-    # All three components have the same shape functions, so one small product serves each pair of them.
-    products = second.take(_BY_COMPONENTS, 0).reshape(9, 9, count, points).transpose(2, 0, 1, 3)
-    shapes = (products.reshape(count, 9, -1) @ reference.pairs).reshape(count, 3, 3, degree, degree)
-    shapes = shapes.transpose(0, 3, 1, 4, 2).reshape(count, 3 * degree, -1)
-
-    # The unknowns before the turn enter the force and the bimoment, each with a factor.
-    of_gravity, of_others = _load_factors(degree)
-    factors = of_gravity * mass_beyond[:, None] + of_others
-    rows = xp.concatenate([second.take(_TRIANGLE[SHAPE_VARIABLES:], 0), first[None]]).transpose(2, 0, 1, 3)
-    rows = rows.take(_ROWS, 1) * factors[:, :, None]
-    by_shape = rows.reshape(count * len(_ROWS), -1)[:, : SHAPE_VARIABLES * points] @ reference.shapes.reshape(
-        -1, 3 * degree
-    )
-    by_loads = (
-        (rows[:, :, SHAPE_VARIABLES:].reshape(count, -1, points) @ factors.mT)
-        .reshape(count, len(_ROWS), -1)
-        .take(_OWN_FACTOR, 2)
-    )
-    rows = xp.concatenate([by_loads, by_shape.reshape(count, len(_ROWS), -1)], axis=-1)
-    lower = xp.concatenate([rows[:, :-1, TURN.start :].swapaxes(1, 2), shapes], axis=-1)
-    return rows[:, -1], xp.concatenate([rows[:, :-1], lower], axis=1)
-
-
-@cache
-def _load_factors(degree: int) -> tuple[np.ndarray, np.ndarray]:
-    """With what each of those unknowns enters at each point: times the mass beyond it, and alone."""
-    s = element(degree).points
-    others = np.array([*[0 * s] * 3, *[1 + 0 * s] * 3, 1 - s, s, 1 + 0 * s])
-    return 1.0 * (np.arange(len(others)) < 3)[:, None], others

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 import jax
@@ -16,12 +16,13 @@ from femladder.fem.runtime import in_one_loop
 
 # Threads that need the same kernel wait for it, rather than each compile it.
 _ONE_COMPILER = threading.RLock()
-# These loops are short, and LLVM's higher levels make them a fifth slower both to compile and to run.
 _COMPILER_OPTIONS: dict[str, Any] = {
+    # These loops are short, and LLVM's higher levels make them a fifth slower both to compile and to run.
     "xla_backend_optimization_level": 1,
+    "xla_cpu_prefer_vector_width": 512,
+    # Handing so little work to other threads takes longer than doing it.
     "xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED",
     "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
-    "xla_cpu_prefer_vector_width": 512,
 }
 # This release has two code generators, and the older one takes half the time.
 _RELEASE_OPTIONS = {"xla_cpu_use_fusion_emitters": False} if jax.__version_info__[:2] == (0, 10) else {}
@@ -83,7 +84,9 @@ class Kernel:
             lowered = jax.jit(whole).lower(jax.ShapeDtypeStruct((inputs.size,), np.float64))
         # Switching JAX's cache off would not do: it reads the switch once, and keeps to it.
         with _setting("jax_persistent_cache_min_compile_time_secs", np.inf) if place else nullcontext():
-            executable = lowered.compile(_RELEASE_OPTIONS | _COMPILER_OPTIONS)
+            executable = lowered.compile(
+                dict(filter(_is_known, (_RELEASE_OPTIONS | _COMPILER_OPTIONS).items()))
+            )
         self._compiled_here = executable, outputs[0]
         if place and place == self._place():  # tracing may have imported source that had changed
             store.write(place, executable, outputs[0])
@@ -91,6 +94,16 @@ class Kernel:
 
 
 kernel_for = lru_cache(maxsize=256)(Kernel)
+
+
+@cache
+def _is_known(option: tuple[str, Any]) -> bool:
+    """XLA's options come and go, and none of ours changes a result."""
+    try:
+        jax.jit(lambda: None).lower().compile(dict([option]))
+    except jax.errors.JaxRuntimeError:
+        return False
+    return True
 
 
 def _run(ready: tuple[Any, Layout], flat: np.ndarray) -> Any:
