@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from femladder._errors import ConvergenceError, InputError
+from femladder._words import spoken
 from femladder.analysis.service import Service
 from femladder.calculix.bricks import ACROSS
 from femladder.calculix.figures import Figures
@@ -13,7 +14,7 @@ from femladder.calculix.solid import Curve, Loads, Solid, Strip
 from femladder.design.reader import Design
 from femladder.design.strips.solid import SolidStrip
 from femladder.design.units import Units
-from femladder.model.loading import Loading
+from femladder.model.loading import HELD, Loading
 from femladder.model.profile import value_at
 from femladder.model.shape import Shape, relaxed_flanges
 from femladder.model.spoked import SpokedLadder
@@ -72,12 +73,12 @@ def describe(state: Any, design: Design) -> Solid:
     )
     tonnes = 1e-3 * (units.kilograms or 0.0)
     return Solid(
-        f"{design.name}, {state.kind.replace('_', ' ')}",
+        f"{design.name}, {spoken(state.kind)}",
         (minus, plus),
         spokes,
         np.asarray(start.spoke_angles),
         tonnes * float(state.model.spoke_mass),
-        Loads() if state.loading is None else _loads(state.loading, units),
+        Loads() if state.loading is None else _loads(state.loading, units, tonnes),
         MODES if tonnes else 0,
         start is not state,
     )
@@ -136,11 +137,10 @@ def _curves(form: Shape, scale: float) -> tuple[Curve, Curve]:
     return Curve(scale * form.minus, form.minus_frames), Curve(scale * form.plus, form.plus_frames)
 
 
-def _loads(loading: Loading, units: Units) -> Loads:
-    tonnes = 1e-3 * (units.kilograms or 0.0)
+def _loads(loading: Loading, units: Units, tonnes: float) -> Loads:
     return Loads(
         loading.support or "grips",
-        tuple(name for name in ("extension", "twist", "root_angle") if getattr(loading, name) is not None),
+        tuple(name for name in HELD if getattr(loading, name) is not None),
         units.newtons * float(loading.force),
         1e3 * units.newton_metres * float(loading.torque),
         units.newtons * np.array(loading.tip_force),

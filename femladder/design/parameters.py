@@ -12,7 +12,7 @@ from femladder._errors import InputError, blaming, unknown_name
 from femladder.design.part.model import case_of, given
 from femladder.design.part.names import overlap, paths_by_name, plain_name, shortest
 from femladder.design.part.records import DimensionlessPart, Part
-from femladder.design.part.values import RIVALS, VECTORS, value_of, with_values
+from femladder.design.part.values import RIVALS, value_of, with_values
 from femladder.design.reading.drawing import Drawing
 from femladder.design.reading.entries import read_value
 from femladder.design.reading.keys import MODEL, PURE, key_at
@@ -22,7 +22,7 @@ from femladder.model.birod import Flange
 from femladder.model.case import Case, is_load, with_fields
 from femladder.model.checks import check_number
 from femladder.model.ladder import Ladder
-from femladder.model.loading import Loading
+from femladder.model.loading import VECTORS, Loading
 from femladder.model.properties import is_graded
 from femladder.model.records import named_fields
 from femladder.model.spoked import SpokedLadder, ideal_of

@@ -79,7 +79,7 @@ class Design:
                 part, loading=Loading(**{name: vars(self.part.loading)[name] for name in LOAD_FIELDS})
             )
             part = part if is_loaded(part.loading) else replace(part, loading=None)
-        return _design_of(self._drawing._replace(part=part), self.name, self.source)
+        return self._with_part(part)
 
     @property
     def ideal_spacing(self) -> float:
@@ -103,9 +103,10 @@ class Design:
             for name, value in changes.items()
             for path in known.get(plain_name(name), [name])
         }
-        return _design_of(
-            self._drawing._replace(part=with_values(self.part, changes)), self.name, self.source
-        )
+        return self._with_part(with_values(self.part, changes))
+
+    def _with_part(self, part: Part) -> "Design":
+        return _design_of(self._drawing._replace(part=part), self.name, self.source)
 
     def peak_strain(self, state: Any) -> float | None:
         """The largest principal strain on the flanges' surfaces in a state of this design."""

@@ -30,9 +30,7 @@ class Tolerance(NamedTuple):
             if path.endswith("layup"):
                 yield from ((f"{path}.{ply}", band) for ply in range(len(value_of(part, path))))
             elif path == "spokes.spacing" and part.spokes:
-                yield from (
-                    (f"spokes.positions.{i}", band) for i in range(1, len(part.spokes.places(1.0)) - 1)
-                )
+                yield from ((spoke, band) for spoke in part.spokes.inner_paths())
             else:
                 yield path, band
 

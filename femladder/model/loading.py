@@ -16,6 +16,8 @@ from femladder.model.records import pytree
 from femladder.model.spoked import AnyModel, SpokedLadder, check_mass
 
 CONJUGATES = {"extension": "force", "twist": "torque"}
+HELD = (*CONJUGATES, "root_angle")  # each is None unless it is held
+VECTORS = ("tip_force", "gravity")
 SUPPORTS = ("grips", "cantilever")
 
 
@@ -48,9 +50,9 @@ class Loading:
 
     def __post_init__(self) -> None:
         settle(self, CONJUGATES.values())
-        settle(self, (*CONJUGATES, "root_angle"), optional=True)
+        settle(self, HELD, optional=True)
         fields = vars(self)
-        fields.update({name: check_vector(name, fields[name]) for name in ("tip_force", "gravity")})
+        fields.update({name: check_vector(name, fields[name]) for name in VECTORS})
         fields["tip_mass"] = check_mass("tip_mass", self.tip_mass)
         for held, load in CONJUGATES.items():
             if fields[held] is not None and not is_traced(fields[load]) and np.any(fields[load]):

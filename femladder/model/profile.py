@@ -18,9 +18,22 @@ from femladder.model.records import pytree, unchecked
 MAX_CORNERS = 10_000
 
 
+class _ByValue:
+    """Equality and a hash for a record of arrays."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _ByValue) and self._key() == other._key()
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def _key(self) -> frozenset[tuple]:
+        return frozenset((name, *array.ravel().tolist()) for name, array in vars(self).items())
+
+
 @pytree
 @dataclass(frozen=True, eq=False)
-class Profile:
+class Profile(_ByValue):
     """A quantity that is piecewise linear in R, through `values` at increasing `positions`."""
 
     positions: Array
@@ -41,19 +54,10 @@ class Profile:
         position = without_units("R", position)
         return namespace(self, position).interp(position, self.positions, self.values)
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Profile) and self._key() == other._key()
-
-    def __hash__(self) -> int:
-        return hash(self._key())
-
-    def _key(self) -> tuple[tuple[float, ...], ...]:
-        return tuple(self.positions.tolist()), tuple(self.values.tolist())
-
 
 @pytree
 @dataclass(frozen=True, eq=False)
-class PiecewisePolynomial:
+class PiecewisePolynomial(_ByValue):
     """A quantity that is smooth between corners, such as the stiffness of a tapered strip.
 
     Row i of `series` holds its Chebyshev coefficients from `positions[i]` to `positions[i + 1]`. It is no
@@ -74,15 +78,6 @@ class PiecewisePolynomial:
         for coefficient in reversed(higher):  # Clenshaw's recurrence
             near, far = coefficient + 2 * x * near - far, near
         return first + x * near - far
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, PiecewisePolynomial) and self._key() == other._key()
-
-    def __hash__(self) -> int:
-        return hash(self._key())
-
-    def _key(self) -> tuple[tuple[float, ...], ...]:
-        return tuple(self.positions.tolist()), tuple(self.series.ravel().tolist())
 
 
 Piecewise: TypeAlias = Profile | PiecewisePolynomial  # the fields whose corners get mesh nodes

@@ -131,7 +131,7 @@ def _read_ideal(entry: Record) -> Model:
     if entry.choice("type", ("ladder", "birod")) == "ladder":
         kind, fields = Ladder, {name: _read(entry, name) for name in _LADDER}
     else:
-        kind, fields = Birod, {side: _read_flange(entry.record(side), side) for side in ("minus", "plus")}
+        kind, fields = Birod, {side: _read_flange(entry.record(side), side) for side in _SIDES}
         fields |= {name: _read(entry, name) for name in ("length_ratio", "extra_energy")}
     length = check_number("length", entry.number("length"), positive=True)
     return _checked_if_whole(kind, {"length": length, **fields})

@@ -8,7 +8,7 @@ import tomlkit
 
 from femladder.analysis.optimize.space import Picks, Space
 from femladder.design.part.records import SIDES
-from femladder.design.part.values import RIVALS, VECTORS, value_of
+from femladder.design.part.values import RIVALS, value_of
 from femladder.design.reader import Design
 from femladder.design.reading.bands import split_layup_tolerance, split_tolerance
 from femladder.design.reading.entries import read_entry
@@ -17,6 +17,7 @@ from femladder.design.reading.layup import read_layup
 from femladder.design.reading.numbers import split_number
 from femladder.design.reading.quantities import Unit
 from femladder.design.reading.tables import DEFERRED_TABLES, plain_key
+from femladder.model.loading import VECTORS
 
 # The keys under which a file may give a flange's number.
 _SPELLINGS = {

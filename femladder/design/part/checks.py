@@ -66,7 +66,7 @@ def _of_number(part: Part, path: str, value: Any) -> Faults:
 
 
 def _of_weight(part: PhysicalPart) -> Faults:
-    if part.spokes and part.loading and part.minus.density is None and part.minus.areal_density is None:
+    if part.spokes and part.loading and not part.minus.has_density:
         complaint = 'needs the flanges\' density. Add it under [flange], as in density = "1600 kg/m^3".'
         yield any(map(np.any, part.loading.gravity)), "loading.gravity", complaint
         yield part.loading.tip_mass != 0, "loading.tip_mass", complaint

@@ -34,11 +34,7 @@ def _about_spokes(part: Part) -> Iterator[str]:
     if short := np.count_nonzero(bays < np.maximum(minus, plus) * (1 - 1e-9)):
         which = "each bay" if short == len(bays) else "a bay"
         yield f"{which} between two spokes is shorter than the flange is wide, which a rod describes poorly."
-    if (
-        isinstance(part, PhysicalPart)
-        and part.spokes.mass
-        and not (part.minus.density or part.minus.areal_density)
-    ):
+    if isinstance(part, PhysicalPart) and part.spokes.mass and not part.minus.has_density:
         yield "spokes.mass is not used, since the flanges have no density."
 
 

@@ -9,7 +9,7 @@ from numpy.polynomial.chebyshev import chebvander
 
 from femladder._arrays import Array, is_traced
 from femladder._errors import InputError
-from femladder.model.profile import MAX_CORNERS, Field, PiecewisePolynomial, Profile
+from femladder.model.profile import MAX_CORNERS, Field, Piecewise, PiecewisePolynomial, Profile
 
 T = TypeVar("T")
 
@@ -22,11 +22,11 @@ _ROUNDING = 4e-15
 _MEAN = np.array([0 if n % 2 else 1 / (1 - n * n) for n in range(_DEGREE + 1)]) @ _TO_SERIES
 
 
-def profiles_of(record: Any) -> list[Profile]:
+def profiles_of(record: Any) -> list[Piecewise]:
     return list(filter(_is_profile, jax.tree.leaves(record, _is_profile)))
 
 
-def map_profiles(change: Callable[[Profile], Any], record: T) -> T:
+def map_profiles(change: Callable[[Piecewise], Any], record: T) -> T:
     if not profiles_of(record):
         return record
     return jax.tree.map(lambda leaf: change(leaf) if _is_profile(leaf) else leaf, record, is_leaf=_is_profile)
@@ -43,13 +43,13 @@ def at_corners(record: T, length: float) -> T:
 
 
 def _is_profile(value: Any) -> bool:
-    return isinstance(value, Profile)
+    return isinstance(value, Piecewise)
 
 
 class Grading:
     """Where to sample a part's profiles, and the way back from what is computed there to fields."""
 
-    def __init__(self, length: float, profiles: list[Profile], divisors: list[Profile]) -> None:
+    def __init__(self, length: float, profiles: list[Piecewise], divisors: list[Profile]) -> None:
         corners = [profile.positions for profile in profiles]
         corners += [_doublings(divisor) for divisor in divisors if not is_traced(divisor)]
         self.corners = self.positions = np.empty(0)

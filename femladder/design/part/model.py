@@ -3,12 +3,12 @@
 from dataclasses import fields, replace
 from typing import Any
 
-import jax
 import numpy as np
 
 from femladder._arrays import is_traced
 from femladder._errors import blaming
 from femladder.design.part.checks import check_part
+from femladder.design.part.grading import map_profiles
 from femladder.design.part.records import SIDES, DimensionlessPart, FlangeNumbers, Part, PhysicalPart, Spokes
 from femladder.design.part.scaling import in_model_units, units_of
 from femladder.design.units import Units
@@ -16,7 +16,7 @@ from femladder.model.birod import Birod, Flange
 from femladder.model.case import Case
 from femladder.model.ladder import Ladder
 from femladder.model.loading import check_suits
-from femladder.model.profile import Field, Piecewise, Profile, combine
+from femladder.model.profile import Field, Profile, combine
 from femladder.model.spoked import Ribbon, SpokedLadder
 
 
@@ -55,12 +55,7 @@ def _stretched(part: DimensionlessPart) -> DimensionlessPart:
         part = replace(part, length=places[-1], spokes=replace(part.spokes, positions=places))
     if _same(part.length, drawn):
         return part
-
-    def stretch(leaf: Any) -> Any:
-        graded = isinstance(leaf, Piecewise)
-        return replace(leaf, positions=leaf.positions / drawn * part.length) if graded else leaf
-
-    return jax.tree.map(stretch, part, is_leaf=lambda leaf: isinstance(leaf, Piecewise))
+    return map_profiles(lambda each: replace(each, positions=each.positions / drawn * part.length), part)
 
 
 def _ideal(part: DimensionlessPart) -> Ladder | Birod:

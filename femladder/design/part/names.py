@@ -4,7 +4,8 @@ import re
 
 from femladder.design.part.records import SIDES, DimensionlessPart, Part
 from femladder.design.part.scaling import LOAD_DIMENSIONS
-from femladder.design.part.values import RIVALS, VECTORS, entries
+from femladder.design.part.values import RIVALS, entries
+from femladder.model.loading import VECTORS
 
 _AXES = {"x": 0, "y": 1, "z": 2}
 
@@ -29,10 +30,7 @@ def paths_by_name(part: Part) -> dict[str, tuple[str, ...]]:
         for side in SIDES:
             paths += [f"{side}.layup.{ply}" for ply in range(len(getattr(getattr(part, side), "layup", ())))]
     if part.spokes:
-        paths += [
-            "spokes.count",
-            *(f"spokes.positions.{i}" for i in range(1, len(part.spokes.places(1.0)) - 1)),
-        ]
+        paths += ["spokes.count", *part.spokes.inner_paths()]
     paths += [f"loading.{load}" for load in LOAD_DIMENSIONS]
     paths += [f"loading.{load}.{axis}" for load in VECTORS for axis in range(3)]
     names: dict[str, tuple[str, ...]] = {plain_name(path): (path,) for path in paths}

@@ -25,6 +25,10 @@ class Spokes:
         bays = (self.count or 0) - 1
         return self.positions or tuple(length * (index / bays) for index in range(bays + 1))
 
+    def inner_paths(self) -> list[str]:
+        """The part's paths for the places of the spokes between the ends."""
+        return [f"spokes.positions.{index}" for index in range(1, len(self.places(1.0)) - 1)]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Part:

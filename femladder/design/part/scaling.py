@@ -10,10 +10,10 @@ from femladder._arrays import Array, is_traced
 from femladder._errors import InputError
 from femladder.design.part.grading import Grading, profiles_of, sampled
 from femladder.design.part.records import DimensionlessPart, FlangeNumbers, PhysicalPart
-from femladder.design.part.values import VECTORS, entries
+from femladder.design.part.values import entries
 from femladder.design.strips.strip import Strip
 from femladder.design.units import Units
-from femladder.model.loading import Loading
+from femladder.model.loading import VECTORS, Loading
 from femladder.model.profile import Field, Profile
 
 LOAD_DIMENSIONS = {

@@ -10,12 +10,11 @@ from femladder._arrays import namespace
 from femladder._errors import InputError
 from femladder.design.part.records import Part
 from femladder.design.strips.strip import LaminateStrip
-from femladder.model.loading import CONJUGATES, Loading
+from femladder.model.loading import CONJUGATES, VECTORS, Loading
 from femladder.model.profile import Profile
 
 AnyPart = TypeVar("AnyPart", bound=Part)
 
-VECTORS = ("tip_force", "gravity")
 _PAIRS = {
     "radius": "curvature",
     "poisson_ratio": "shear_modulus",

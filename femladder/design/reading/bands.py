@@ -4,7 +4,7 @@ import re
 from typing import Any, NamedTuple
 
 from femladder._errors import InputError
-from femladder.design.reading.numbers import MAX_TEXT, MINUS_SIGNS, split_number
+from femladder.design.reading.numbers import MAX_TEXT, MINUS_SIGNS, split_number, tidied
 
 _SIZE = r"[0-9.,]*[0-9]\.?(?:[eE][-+]?[0-9]+)?"
 _PLUS_MINUS = r"±|∓|\+ ?/? ?-"
@@ -30,12 +30,16 @@ class Band(NamedTuple):
     high: float
     relative: bool = False
 
+    def about(self, nominal: float) -> "Band":
+        """The same band in SI units."""
+        return Band(self.low * abs(nominal), self.high * abs(nominal)) if self.relative else self
+
 
 def split_tolerance(written: Any) -> tuple[Any, list[tuple[float, str]]]:
     """The nominal value, and the two deviations from it, if any, each with its unit or "%"."""
     if not isinstance(written, str) or len(written) > MAX_TEXT:
         return written, []
-    text = " ".join(written.translate(MINUS_SIGNS).split())
+    text = tidied(written)
     text = re.sub(r"^\((.*)\)", r"\1", re.sub(r"\( ?([-+±∓][^()]*)\)", r"\1", text))
     found = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
     if not found:

@@ -5,14 +5,17 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from femladder._errors import InputError, blaming
+from femladder._errors import InputError, blaming, unknown_name
 from femladder.design.reading.bands import Band, split_layup_tolerance, split_tolerance
 from femladder.design.reading.keys import MODEL, PURE, Key
 from femladder.design.reading.layup import MAX_PLIES, read_layup
-from femladder.design.reading.numbers import described, read_field, read_number, split_number
+from femladder.design.reading.numbers import described, read_number, split_number
 from femladder.design.reading.quantities import Unit, read_quantity, read_unit
 from femladder.design.reading.tables import Tables
+from femladder.model.profile import Profile
 
+MAX_POINTS = 1_000
+_PROFILE = ("positions", "values")
 _YES_NO = {True: "true yes on y t 1", False: "false no off n f 0"}
 _WIDEST_PLY_TOLERANCE = 15  # degrees. Past it, 0±45 is more likely a lay-up that has lost its slash
 
@@ -21,9 +24,8 @@ _WIDEST_PLY_TOLERANCE = 15  # degrees. Past it, 0±45 is more likely a lay-up th
 class Entry:
     value: Any  # in SI units, and degrees for plies
     unit: Unit | None = None
-    bands: Mapping[str, Band] = field(
-        default_factory=dict
-    )  # by "" for the whole, or ".2" for its third number
+    # By "" for the whole, or ".2" for its third number.
+    bands: Mapping[str, Band] = field(default_factory=dict)
 
 
 Entries: TypeAlias = dict[str, Entry]
@@ -96,19 +98,26 @@ def _bands(deviations: list[tuple[float, str]], dimension: str) -> dict[str, Ban
 
 
 def _graded(written: Any, dimension: str) -> Entry:
-    parts: list[Entry] = []
+    """One value, or `{ positions = [...], values = [...] }` for one that varies along the ladder."""
+    if isinstance(written, list):
+        raise InputError("must be one value, or { positions = [...], values = [...] } if it varies.")
+    if not isinstance(written, dict):
+        return _one(written, dimension)
+    for key in written:
+        if key not in _PROFILE:
+            raise unknown_name("key", key[:60], _PROFILE)
+    for key in _PROFILE:
+        if not isinstance(written.get(key), list) or not 2 <= len(written[key]) <= MAX_POINTS:
+            raise InputError(f"{key} must be a list of 2 to {MAX_POINTS:,} entries.")
+    positions = [_position(entry, dimension) for entry in written["positions"]]
+    parts = [_one(entry, dimension) for entry in written["values"]]
+    return _joined(Profile(positions, [part.value for part in parts]), parts)
 
-    def value(entry: Any) -> float:
-        parts.append(_one(entry, dimension))
-        return parts[-1].value
 
-    def position(entry: Any) -> float:
-        if split_tolerance(entry)[1]:
-            raise InputError("the positions of a profile cannot carry a tolerance. Put it on the values.")
-        return read_value(entry, MODEL if dimension == MODEL else "length")[0]
-
-    whole = read_field(written, value, position)
-    return _joined(whole, parts) if callable(whole) else parts[0]
+def _position(written: Any, dimension: str) -> float:
+    if split_tolerance(written)[1]:
+        raise InputError("the positions of a profile cannot carry a tolerance. Put it on the values.")
+    return read_value(written, MODEL if dimension == MODEL else "length")[0]
 
 
 def _layup(written: Any) -> Entry:

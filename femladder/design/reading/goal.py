@@ -7,8 +7,7 @@ from typing import Any
 from femladder._errors import InputError, blaming, unknown_name
 from femladder.design.goal import MEASURES, STATES, Goal, Requirement
 from femladder.design.part.records import PhysicalPart
-from femladder.design.part.scaling import mass_of
-from femladder.design.reading.bands import split_tolerance
+from femladder.design.reading.bands import Band, split_tolerance
 from femladder.design.reading.drawing import Drawing
 from femladder.design.reading.entries import read_entry, read_value
 from femladder.design.reading.keys import MODEL, PURE, Key
@@ -89,7 +88,7 @@ def _check_needs(name: str, drawing: Drawing) -> None:
     part, loads = drawing.part, drawing.part.loading
     has = {
         "tolerances": any(entry.bands for entry in drawing.entries.values()),
-        "density": not isinstance(part, PhysicalPart) or mass_of(part) is not None,
+        "density": not isinstance(part, PhysicalPart) or part.minus.has_density,
         "spokes": part.spokes,
         "units": isinstance(part, PhysicalPart),
         "width": part.minus.width,
@@ -132,9 +131,8 @@ def _bounds(written: Any, dimension: str) -> tuple[float, float]:
         return max(lows, default=-math.inf), min(highs, default=math.inf)
     if dimension != "share" and split_tolerance(written)[1]:
         entry = read_entry(written, Key(dimension))
-        low, high, relative = entry.bands.get("", (0, 0, False))
-        size = abs(entry.value) if relative else 1.0
-        return entry.value + low * size, entry.value + high * size
+        band = entry.bands.get("", Band(0, 0)).about(entry.value)
+        return entry.value + band.low, entry.value + band.high
     raise InputError(
         f'must be a bound such as "< 0.5 %" or "> 20 Hz", or a list of two, not {described(written)}.'
     )

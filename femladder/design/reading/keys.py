@@ -5,10 +5,9 @@ from typing import Literal, NamedTuple
 
 from femladder.design.part.records import FlangeNumbers
 from femladder.design.part.scaling import LOAD_DIMENSIONS
-from femladder.design.part.values import VECTORS
 from femladder.design.reading.tables import FLANGE_TABLES, PLY_TABLES
 from femladder.model.ladder import Ladder
-from femladder.model.loading import SUPPORTS
+from femladder.model.loading import SUPPORTS, VECTORS
 
 PURE, MODEL = "a pure number", "a number in the model's units"  # in place of a dimension
 

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from femladder._errors import InputError
-from femladder.design.reading.numbers import MINUS_SIGNS, described, read_number
+from femladder.design.reading.numbers import described, read_number, tidied
 
 MAX_PLIES = 1_000
 _MAX_TEXT = 10_000
@@ -43,7 +43,7 @@ def _read_code(code: str) -> list[float]:
 
 def _plain(code: str) -> str:
     """The code with one spelling for each sign, separator and subscript, and no spaces."""
-    text = " ".join(code.lower().translate(MINUS_SIGNS).split())
+    text = tidied(code.lower())
     text = re.sub("_?([₀-₉ₛₜ]+)", lambda found: "_" + found[1].translate(_SUBSCRIPTS), text)
     text = re.sub(r"_\{(\w+)\}", r"_\1", text)
     for pattern, symbol in ((r"\+/?-", "±"), (r"-/?\+", "∓"), (" ?(?:[°º˚]|deg)", "°")):

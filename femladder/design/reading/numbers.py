@@ -1,16 +1,11 @@
-"""Numbers and profiles as people type them. Nothing here is evaluated."""
+"""Numbers as people type them. Nothing here is evaluated."""
 
 import re
-from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
-from femladder._errors import InputError, unknown_name
-from femladder.model.profile import Profile
+from femladder._errors import InputError
 
 MAX_TEXT = 100
-MAX_POINTS = 1_000
 # Wide enough for any design, and narrow enough that no product of a design's numbers overflows.
 _SMALLEST, _LARGEST = 1e-30, 1e30
 
@@ -19,11 +14,16 @@ _FRACTION = re.compile(r"([-+]?)(?:([0-9]+)[ -]+)?([0-9]+)/([1-9][0-9]*)(?![0-9.
 _DECIMAL = re.compile(r"([-+]?) *([0-9.,]*[0-9]\.?)([eE][-+]?[0-9]+)?")
 
 
+def tidied(text: str) -> str:
+    """With one kind of minus sign, and single spaces."""
+    return " ".join(text.translate(MINUS_SIGNS).split())
+
+
 def split_number(text: str) -> tuple[float, str]:
     """The number that the text starts with, and the rest."""
     if len(text) > MAX_TEXT:
         raise InputError(f"{text[:30]!r}… is too long for a number and its unit.")
-    plain = " ".join(text.translate(MINUS_SIGNS).split())
+    plain = tidied(text)
     if found := _FRACTION.match(plain):
         value = int(found[2] or 0) + int(found[3]) / int(found[4])
     elif found := _DECIMAL.match(plain):
@@ -71,21 +71,3 @@ def described(written: Any) -> str:
     if isinstance(written, int) and abs(written) > _LARGEST:
         return "a huge number"
     return "a table" if isinstance(written, dict) else f"{written!r:.40}"
-
-
-def read_field(
-    written: Any, read_value: Callable[[Any], float], read_position: Callable[[Any], float]
-) -> float | Profile:
-    """One value, or `{ positions = [...], values = [...] }` for one that varies along the ladder."""
-    if isinstance(written, list):
-        raise InputError("must be one value, or { positions = [...], values = [...] } if it varies.")
-    if not isinstance(written, dict):
-        return read_value(written)
-    readers = {"positions": read_position, "values": read_value}
-    for key in written:
-        if key not in readers:
-            raise unknown_name("key", key[:60], readers)
-    for key in readers:
-        if not isinstance(written.get(key), list) or not 2 <= len(written[key]) <= MAX_POINTS:
-            raise InputError(f"{key} must be a list of 2 to {MAX_POINTS:,} entries.")
-    return Profile(*(np.array([read(entry) for entry in written[key]]) for key, read in readers.items()))

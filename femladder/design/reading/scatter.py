@@ -30,11 +30,7 @@ def tolerances_of(drawing: Drawing) -> tuple[Tolerance, ...]:
     for entry, paths in paths_by_entry.items():
         name = paths[0].partition(".")[2] if len(paths) == len(SIDES) else paths[0]
         bands = {path + place: band for path in paths for place, band in entry.bands.items()}
-        if paths == ["spokes.spacing"] and (band := entry.bands[""]).relative:  # a share of the bay
-            bands = {
-                paths[0]: band._replace(
-                    low=band.low * entry.value, high=band.high * entry.value, relative=False
-                )
-            }
+        if paths == ["spokes.spacing"]:  # a share is of the bay, not of each spoke's position
+            bands = {paths[0]: entry.bands[""].about(entry.value)}
         tolerances.append(Tolerance(name.removeprefix("loading."), bands, drawing.measure(paths[0])[1]))
     return tuple(tolerances)

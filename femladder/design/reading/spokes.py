@@ -3,6 +3,7 @@
 import math
 
 from femladder._errors import InputError
+from femladder._words import counted
 from femladder.design.part.records import Spokes
 from femladder.design.reading.entries import Entries
 from femladder.model.spoked import MAX_SPOKES
@@ -38,7 +39,7 @@ def spokes_of(entries: Entries, length: float) -> Spokes:
 def check_count(key: str, count: int) -> None:
     if not 2 <= count <= MAX_SPOKES:
         raise InputError(
-            f"{key} gives {count:,} spoke{'s' * (count != 1)}. A ladder has at least 2, one at each end, "
+            f"{key} gives {counted(count, 'spoke')}. A ladder has at least 2, one at each end, "
             f"and at most {MAX_SPOKES:,}."
         )
 

@@ -44,6 +44,10 @@ class Strip:
         return 1
 
     @property
+    def has_density(self) -> bool:
+        return self.density is not None or self.areal_density is not None
+
+    @property
     def mass_per_length(self) -> Array:
         """None without a density."""
         if self.areal_density is not None:
