@@ -199,3 +199,9 @@ def test_a_bad_goal_is_named_and_troubles_no_other_command(example, tail, messag
     assert design.model == fl.read_design(example).model
     with pytest.raises(fl.InputError, match=message):
         _ = design.goal
+
+
+def test_an_objective_in_both_spellings_is_refused():
+    design = edited("built", '[goal]\nmaximize = "barrier"\nmaximise = "stiffness"')
+    with pytest.raises(fl.InputError, match=r"goal\.maximize is given twice"):
+        _ = design.goal

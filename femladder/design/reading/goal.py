@@ -34,6 +34,9 @@ _BOUND = re.compile(r" *(?P<sign>[<>≤≥])=? *(?P<value>.+)")
 
 
 def read_goal(table: dict[str, Any], drawing: Drawing) -> Goal:
+    for alias, key in _ALIASES.items():
+        if alias in table and key in table:
+            raise InputError(f"goal.{key} is given twice, also as {alias}. Keep one.")
     table = {_ALIASES.get(key, key): value for key, value in table.items()}
     check_keys({"goal": table}, {"goal": ("stable", "maximize", "minimize", "vary", "require")})
     for key in ("vary", "require"):
