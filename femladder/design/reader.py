@@ -9,16 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from femladder._errors import InputError, blaming, unknown_name
+from femladder.design.changes import changed
 from femladder.design.examples import example_names, example_text
 from femladder.design.goal import Goal
 from femladder.design.parameters import Parameter, find_parameter
 from femladder.design.part.checks import check_part
 from femladder.design.part.doubts import doubts
 from femladder.design.part.model import case_of
-from femladder.design.part.names import paths_by_name, plain_name
 from femladder.design.part.records import Part, PhysicalPart
 from femladder.design.part.scaling import mass_of, units_of
-from femladder.design.part.values import with_values
 from femladder.design.reading.dimensionless import read_dimensionless
 from femladder.design.reading.drawing import Drawing
 from femladder.design.reading.goal import read_goal
@@ -31,9 +30,7 @@ from femladder.design.scatter import Scatter
 from femladder.design.strips.solid import SolidStrip, peak_strain
 from femladder.design.units import Units
 from femladder.model.case import LOAD_FIELDS
-from femladder.model.checks import check_number
 from femladder.model.loading import Loading, asymmetries, is_loaded, require_straight_axis
-from femladder.model.profile import Profile
 from femladder.model.properties import survey
 from femladder.model.scales import check_limits, scales_of
 from femladder.model.spoked import ideal_of
@@ -97,13 +94,7 @@ class Design:
 
     def with_values(self, changes: Mapping[str, Any]) -> "Design":
         """The design with other numbers, in SI units, for those keys. `source` is not rewritten."""
-        known = paths_by_name(self.part)
-        changes = {
-            path: value if isinstance(value, str | tuple | int | Profile) else check_number(name, value)
-            for name, value in changes.items()
-            for path in known.get(plain_name(name), [name])
-        }
-        return self._with_part(with_values(self.part, changes))
+        return self._with_part(changed(self.part, changes))
 
     def _with_part(self, part: Part) -> "Design":
         return _design_of(self._drawing._replace(part=part), self.name, self.source)

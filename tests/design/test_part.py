@@ -72,6 +72,19 @@ def test_changing_the_part_is_editing_the_file():
     assert (design.units, design.mass) == (other.units, pytest.approx(other.mass))
 
 
+@pytest.mark.parametrize(
+    ("example", "key", "value", "written"),
+    [
+        ("built", "count", np.int64(4), 4),
+        ("angle-ply", "transverse", "Free", '"free"'),
+        ("angle-ply", "layup", "[0/90]s", "[0, 90, 90, 0]"),
+        ("steel", "extensible", "false", "false"),
+    ],
+)
+def test_counts_and_words_mean_what_they_do_in_a_file(example, key, value, written):
+    assert fl.read_design(example).with_values({key: value}).model == edited(example, **{key: written}).model
+
+
 def test_the_mass_of_a_tapered_ladder():
     design = edited("built", width=graded("9 mm", "5 mm"), thickness=graded("0.1 mm", "0.2 mm"))
     mean_section = 5 * (9 * 0.1 / 3 + 9 * 0.2 / 6 + 5 * 0.1 / 6 + 5 * 0.2 / 3)  # mm², by Simpson's rule
@@ -85,6 +98,14 @@ def test_the_mass_of_a_tapered_ladder():
         ({"plus.layup.7": 1.0}, "has no '7'"),
         ({"width": -1.0}, "flange.width must be positive"),
         ({"warp": np.nan}, "warp must be a finite"),
+        ({"width": "9 mm"}, "width must be a real number"),
+        ({"width": True}, "width must be a real number"),
+        ({"length": fl.Profile([0, 1], [1, 2])}, "length must be a real number"),
+        ({"count": 5.5}, "count: must be a whole number"),
+        ({"transverse": "loose"}, "transverse: must be 'free' or 'flat'"),
+        ({"layup": ()}, "layup must be a list"),
+        ({"layup": (0, np.nan)}, r"layup\[1\] must be a finite"),
+        ({"minus": 1.0}, "has no 'minus'"),
     ],
 )
 def test_bad_changes_are_named(changes, message):

@@ -72,9 +72,11 @@ def _child(record: Any, key: str) -> Any:
             return record.values[int(key)]
         return record[int(key)] if isinstance(record, tuple) else getattr(record, key)
     except (AttributeError, IndexError, ValueError):
-        raise InputError(
-            f"the design has no {key!r:.60} there. Name a key of its file, such as plus.width."
-        ) from None
+        raise missing_key(key) from None
+
+
+def missing_key(key: str) -> InputError:
+    return InputError(f"the design has no {key!r:.60} there. Name a key of its file, such as plus.width.")
 
 
 def _replaced(record: Any, keys: list[str], value: Any) -> Any:

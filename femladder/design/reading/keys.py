@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 
 from femladder.design.part.records import FlangeNumbers
 from femladder.design.part.scaling import LOAD_DIMENSIONS
+from femladder.design.part.values import missing_key
 from femladder.design.reading.tables import FLANGE_TABLES, PLY_TABLES
 from femladder.model.ladder import Ladder
 from femladder.model.loading import SUPPORTS, VECTORS
@@ -84,6 +85,8 @@ ADVICE = {
 
 def key_at(path: str, has_units: bool) -> Key:
     """The key of a part's path. No two tables give one name different meanings."""
-    name = next(step for step in reversed(path.split(".")) if not step.isdecimal())
-    tables = (PHYSICAL_KEYS if has_units else DIMENSIONLESS_KEYS).values()
-    return next(keys[name] for keys in tables if name in keys)
+    name = next((step for step in reversed(path.split(".")) if not step.isdecimal()), path)
+    for keys in (PHYSICAL_KEYS if has_units else DIMENSIONLESS_KEYS).values():
+        if name in keys:
+            return keys[name]
+    raise missing_key(name)
