@@ -38,6 +38,21 @@ tip_force = ["0 N", "0.05 N", "0 N"]
 tip_mass = "3 g"
 gravity = ["0 m/s^2", "10 m/s^2", "0 m/s^2"]
 """
+SHORT = """
+[ladder]
+length = "60 mm"
+spoke_length = "40 mm"
+[spokes]
+count = 3
+[flange]
+width = "6 mm"
+thickness = "0.3 mm"
+radius = "50 mm"
+poisson_ratio = 0.3
+density = "7850 kg/m^3"
+"""
+STEEL = 'youngs_modulus = "200 GPa"\n'
+GRADED = 'youngs_modulus = { positions = ["0 mm", "60 mm"], values = ["200 GPa", "50 GPa"] }\n'
 PLATE = example_text("prototype") + 'd22 = "0.139 N*m"\n{}\n[spokes]\ncount = 3\n'
 
 
@@ -162,3 +177,23 @@ def test_a_straight_cantilever_sags_as_a_beam_does(femladder):
     assert record["built"]["sag_metre"] == pytest.approx(sag, rel=1e-3)
     assert {row["verdict"] for row in record["comparison"]} == {"agrees"}
     assert len(record["comparison"]) >= 9
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("addition", "known"),
+    [
+        (STEEL + '[loading]\nextension = "52 mm"', {"span_metre": 0.052}),
+        # It stays straight, so each flange stores ½ EI κ² L with the mean modulus.
+        (GRADED, {"energy_joule": 125e9 * 6e-3 * 0.3e-3**3 / 12 / 0.05**2 * 0.06}),
+        (STEEL + 'pretwist = "10 rad/m"', {}),
+    ],
+    ids=["held extension", "graded modulus", "pre-twist"],
+)
+def test_a_short_steel_ladder_agrees_closely_with_its_solid(femladder, addition, known):
+    record = femladder("verify", written(SHORT + addition), "--calculix", "--json").json
+    built, solid = record["built"], record["solid"]
+    assert solid["energy_joule"] == pytest.approx(built["energy_joule"], rel=0.01)
+    assert solid["theta"] == pytest.approx(built["theta"], abs=0.01)
+    assert solid["frequencies_hertz"][:3] == pytest.approx(built["frequencies_hertz"], rel=0.02)
+    assert {key: solid[key] for key in known} == pytest.approx(known, rel=1e-3)
