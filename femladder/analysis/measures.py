@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
 
 from femladder._errors import ConvergenceError
+from femladder.analysis.response import response_of
 from femladder.built.equilibrium import SpokedEquilibrium
 from femladder.design.goal import MEASURES, STATES, Requirement
 from femladder.design.reader import Design
+from femladder.design.units import Units
+from femladder.fem.compiled import call
 from femladder.model.loading import CONJUGATES, Loading
+from femladder.solver.task import Task
 from femladder.study.barriers import barriers
 from femladder.study.census.built.search import stable_states
 from femladder.study.census.equilibria import equilibria
@@ -60,9 +63,13 @@ def measure(design: Design, wells: Mapping[str, Well], figure: Figure) -> float:
         value = _IN_MODEL_UNITS[name](design, wells[kind]) if kind and kind in wells else None
     except ConvergenceError:
         value = None
-    dimension = MEASURES[name].dimension
-    size = design.units.si(dimension) if design.units and dimension not in ("share", "factor") else 1.0
-    return math.nan if value is None else float(value * size)
+    return math.nan if value is None else float(value * unit_of(name, design.units))
+
+
+def unit_of(measure: str, units: Units | None) -> Any:
+    """The model's unit of that measure, in SI units."""
+    dimension = MEASURES[measure].dimension
+    return units.si(dimension) if units and dimension not in ("share", "factor") else 1.0
 
 
 def is_missed(requirement: Requirement, value: Any) -> Any:
@@ -85,19 +92,17 @@ def _twist(state: Any) -> float | None:
 
 
 def _stiffness(state: Any, displacement: str) -> float | None:
-    """An ideal ladder's comes from a small load either way, and there is none if its axis curves."""
+    """An ideal ladder has none if its axis curves."""
     if isinstance(state, SpokedEquilibrium):
         return state.stiffness.axial if displacement == "extension" else state.stiffness.torsional
     if state.extension is None:
         return None
-    load = CONJUGATES[displacement]
-    loading, step = controlled(state, state.loading, load), 1e-3 * abs(state.spectrum(1)[0])
-    less, more = (
-        solve(state.model, state, loading=replace(loading, **{load: getattr(loading, load) + change}))
-        for change in (-step, step)
-    )
-    moved = getattr(more, displacement) - getattr(less, displacement)
-    return 2 * step / moved if abs(moved) > 1e-13 * state.model.length else math.inf
+    if getattr(state.loading, displacement, None) is not None:
+        state = solve(state.model, state, loading=controlled(state, state.loading, CONJUGATES[displacement]))
+    task = Task.of(state.model, state.loading)
+    problem = task.problem(state.nodes, state.mesh.degree)
+    response = call(response_of, task.formulation_for(problem), problem, state._unknowns)
+    return response.stiffness if displacement == "extension" else response.torsional_stiffness
 
 
 def _limit(state: Any) -> float:

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ import femladder as fl
 from femladder.analysis.measures import _IN_MODEL_UNITS, Well, measure
 from femladder.analysis.tolerance.judge import Judge, outcomes_of
 from femladder.analysis.tolerance.results import Yield
+from femladder.analysis.tolerance.runner import Runner
 from femladder.analysis.tolerance.study import estimate_yield
 from femladder.cli.main import run
 from femladder.design.goal import MEASURES
@@ -122,6 +124,42 @@ def test_followed_barriers_and_stiffnesses_are_those_of_a_census_and_a_pull():
         assert barrier == pytest.approx(way.height * sample.units.joules, rel=1e-6)
         pulled = fl.pull(way.start, "force", 1e-4, steps=1)
         assert stiffness == pytest.approx(pulled.stiffness * sample.units.si("stiffness"), rel=1e-4)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("loading", ["", '[loading]\nforce = "0.002 N"'], ids=["free", "pulled"])
+def test_figures_in_batches_are_those_of_single_solves(loading):
+    design = strip(f"[scatter]\nmatched = true\n{loading}", width='"5 ± 0.5 mm"', spoke_length='"50 ± 2 mm"')
+    judge, offsets, _ = samples_of(design, 12)
+    wanted = [(name, kind) for name in ("barrier", "length", "stiffness") for kind in judge.wells]
+    ours, right = (each.figures(wanted, offsets)["figures"] for each in (judge, replace(judge, mapper=None)))
+    assert judge.mapper.can_measure(wanted)
+    assert judge.mapper.figures(wanted, offsets)[1].sum() < 4
+    assert 0 < np.isnan(right).any(axis=0).sum() < 12
+    assert ours == pytest.approx(right, rel=1e-6, nan_ok=True)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("loads", [{"force": 0.002}, {"twist": -8.0}])
+def test_stiffnesses_are_the_slopes_of_the_load_curves(loads):
+    model = fl.Ladder(6, 0.05, 0.01, warp=0.1, stretch_stiffness=3)
+    design = fl.read_design("prototype")
+    state = fl.minimize(model, "left_helix", loading=fl.Loading(**loads))
+    for name, held, load in (("stiffness", "extension", "force"), ("torsional_stiffness", "twist", "torque")):
+        others = {key: value for key, value in loads.items() if key not in (held, load)}
+        less, more = (
+            fl.solve(model, state, loading=fl.Loading(**others, **{load: getattr(state, load) + change}))
+            for change in (-1e-6, 1e-6)
+        )
+        slope = 2e-6 / (getattr(more, held) - getattr(less, held))
+        assert _IN_MODEL_UNITS[name](design, Well(state)) == pytest.approx(slope, rel=1e-5)
+
+
+def test_a_sample_that_is_drawn_twice_is_solved_once():
+    runner = Runner(Judge.of(strip(), saddles=False))
+    warps = np.array([2.3, 2.0, 2.3, 3.3, 2.0])
+    assert runner.outcomes(warps[:, None] - 2.2).tolist() == ((warps > ONSET) & (warps < FOLD)).tolist()
+    assert runner.done == 3
 
 
 @pytest.mark.long

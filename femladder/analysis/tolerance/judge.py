@@ -1,6 +1,7 @@
 """Whether samples meet the goal, and how they miss it."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from femladder._errors import InputError
 from femladder._words import spoken
-from femladder.analysis.measures import Figure, Well, figures_of, is_missed, measure, wells_of
+from femladder.analysis.measures import Figure, Well, figures_of, is_missed, measure, unit_of, wells_of
 from femladder.analysis.tolerance.mapped import Mapper
 from femladder.analysis.tolerance.tracking import FAILED, PASSED, UNDECIDED, Tracker, is_slight
 from femladder.analysis.tolerance.workshop import Workshop
@@ -51,11 +52,13 @@ class Judge:
         is_mapped = not (design.part.spokes or profiles_of(design.part) or bounds) and all(
             kind in MAPPED_KINDS and not is_slight(kind, well) for kind, well in wells.items()
         )
-        return Judge(workshop, wells, tuple(required), Mapper.of(workshop) if is_mapped else None)
+        return Judge(workshop, wells, tuple(required), Mapper.of(workshop, wells) if is_mapped else None)
 
-    @property
-    def chunk_size(self) -> int:
-        return self.mapper.plan.chunk_size if self.mapper else _ONE_AT_A_TIME
+    def chunk_size(self, wanted: list[Figure] | None = None) -> int:
+        """For `checks`, or for those `figures`."""
+        if not self.mapper or (wanted and not self.mapper.can_measure(wanted)):
+            return _ONE_AT_A_TIME
+        return self.mapper.plan.block_size if wanted else self.mapper.plan.chunk_size
 
     @property
     def faults(self) -> list[str]:
@@ -72,13 +75,21 @@ class Judge:
 
     def figures(self, wanted: list[Figure], offsets: np.ndarray) -> Columns:
         """As (figures, samples), and NaN where one cannot be found."""
-        return {"figures": np.transpose([self._examine(one, wanted, False)[1] for one in offsets])}
+        values, singly = np.empty((len(wanted), len(offsets))), np.ones(len(offsets), bool)
+        if self.mapper and self.mapper.can_measure(wanted):
+            with suppress(InputError):  # far out in a tail
+                units = self.workshop.units(offsets)
+                values, singly = self.mapper.figures(wanted, offsets)
+                values *= [np.broadcast_to(unit_of(name, units), len(offsets)) for name, _ in wanted]
+        for sample in np.flatnonzero(singly):
+            values[:, sample] = self._examine(offsets[sample], wanted, False)[1]
+        return {"figures": values}
 
     def _checks(self, offsets: np.ndarray) -> np.ndarray:
         if not self.mapper:
             return np.transpose([self._checks_of_one(one) for one in offsets])
         try:
-            verdicts = self.mapper.verdicts(list(self.wells), offsets)
+            verdicts = self.mapper.verdicts(offsets)
         except InputError:  # far out in a tail; halving finds where
             if len(offsets) > 1:
                 return np.hstack([self._checks(half) for half in np.array_split(offsets, 2)])

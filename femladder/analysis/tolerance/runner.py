@@ -15,8 +15,6 @@ from femladder.analysis.measures import Figure
 from femladder.analysis.tolerance.judge import Judge, outcomes_of
 from femladder.study.batches.job import Job, Progress, gather
 
-_MEASURED_TOGETHER = 8
-
 
 @dataclass
 class Runner:
@@ -28,13 +26,19 @@ class Runner:
     done: int = 0
 
     def checks(self, offsets: np.ndarray) -> np.ndarray:
-        return self._run("checks", self.judge.checks, offsets, self.judge.chunk_size)
+        """In order, like samples share their lanes. Equal ones, as an exact part's are, are solved once."""
+        order = np.argsort(offsets[:, 0], kind="stable")
+        is_new = np.append(True, np.diff(offsets[order], axis=0).any(axis=1))
+        checks = self._run("checks", self.judge.checks, offsets[order[is_new]], self.judge.chunk_size())
+        return checks[:, np.cumsum(is_new)[np.argsort(order)] - 1]
 
     def outcomes(self, offsets: np.ndarray) -> np.ndarray:
         return outcomes_of(self.checks(offsets)) if len(offsets) else np.empty(0, np.int8)
 
     def figures(self, wanted: list[Figure], offsets: np.ndarray) -> np.ndarray:
-        return self._run("figures", partial(self.judge.figures, wanted), offsets, _MEASURED_TOGETHER)
+        return self._run(
+            "figures", partial(self.judge.figures, wanted), offsets, self.judge.chunk_size(wanted)
+        )
 
     def reach(self, done: int) -> None:
         self.done = done

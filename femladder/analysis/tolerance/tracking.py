@@ -29,6 +29,7 @@ class Tracker:
     def __init__(self, workshop: Workshop, offsets: np.ndarray) -> None:
         self.design = workshop.sample(offsets)
         self._on_the_way = lru_cache(lambda share: workshop.case(share * offsets))
+        self._saddle = lru_cache(self._followed_saddle)  # two wells share each
         self._census = lru_cache(partial(wells_of, self.design))
 
     def find(self, kind: str, nominal: Well | None) -> tuple[int, Any]:
@@ -73,7 +74,7 @@ class Tracker:
                 return self._census().get(state.kind, Well(state))
         return Well(state)
 
-    def _saddle(self, nominal: Any) -> Any:
+    def _followed_saddle(self, nominal: Any) -> Any:
         for steps in _STEPS:
             with suppress(ConvergenceError):
                 if _is_pass(saddle := self._carried(solve, nominal, steps, _is_pass)):

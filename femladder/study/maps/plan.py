@@ -29,7 +29,7 @@ from femladder.study.maps.ends import End, classify
 from femladder.study.maps.starts import starts_of
 
 # Enough for a verdict at nearly every point. The few others are solved again on a refined mesh.
-_DEGREE = 6
+DEGREE = 6
 _SIZES = (8, 32, 128, 512, 2048)
 _ELEMENTS_PER_CHUNK = 4096
 _ITERATIONS = 300.0
@@ -65,7 +65,7 @@ class Plan:
         # The warp is left out: where it alone shapes θ, the state is plainly past contact on any mesh.
         needed = max(elements_needed(task, warp=0.0) for task in tasks)
         sizes = [size for size in _SIZES if size >= needed] or [_SIZES[-1]]
-        seeing = (n for n in sizes[:3] if all(sees(task, task.nodes(n), _DEGREE) for task in tasks))
+        seeing = (n for n in sizes[:3] if all(sees(task, task.nodes(n), DEGREE) for task in tasks))
         elements, blind = (size, False) if (size := next(seeing, 0)) else (sizes[0], True)
         extra_energy = tasks[0].formulation.extra_energy
         flags = (
@@ -74,7 +74,7 @@ class Plan:
             extra_energy and extra_energy.text,
         )
         digest = hashlib.sha256(repr((type(tasks[0].model).__name__, names, flags)).encode())
-        problems = [task.problem(task.nodes(elements), _DEGREE) for task in tasks]
+        problems = [task.problem(task.nodes(elements), DEGREE) for task in tasks]
         for array in (*axes.values(), *jax.tree.leaves(problems)):
             digest.update(np.asarray(array, dtype=float).tobytes())
         return Plan(case_at, names, elements, blind, IdealCollection(tasks[0]).wraps, digest.hexdigest())
@@ -89,15 +89,20 @@ class Plan:
     def outcomes(self, points: np.ndarray) -> tuple[End, Array, Array]:
         """At each point and from each start: the end, its kind, and whether both can be relied on."""
         ends, field = self.coarse(points)
-        kind, sure = classify(ends, fields.samples(field), self.wraps, sampling_error=0.02)
-        accurate = (ends.error < _ERROR_IN_THETA) & (
-            (ends.eigenvalue < 0) | (ends.eigenvalue_error < _RELATIVE_ERROR_IN_EIGENVALUE * ends.eigenvalue)
-        )
-        for place in map(tuple, np.argwhere(self.blind | ~sure | ~(accurate | (kind == _COILED)))):
+        kind, sure = self.classified(ends, field)
+        for place in map(tuple, np.argwhere(~sure)):
             end, kind[place], sure[place] = self._refined(points[place[0]], place[1])
             for column, value in zip(ends, end, strict=True):
                 column[place] = value
         return ends, kind, sure
+
+    def classified(self, ends: End, field: Array) -> tuple[Array, Array]:
+        """The kinds of ends on this plan's mesh, and whether each is sure and accurate as it stands."""
+        kind, sure = classify(ends, fields.samples(field), self.wraps, sampling_error=0.02)
+        accurate = (ends.error < _ERROR_IN_THETA) & (
+            (ends.eigenvalue < 0) | (ends.eigenvalue_error < _RELATIVE_ERROR_IN_EIGENVALUE * ends.eigenvalue)
+        )
+        return kind, sure & (accurate | (kind == _COILED)) & (not self.blind)
 
     def coarse(self, points: np.ndarray) -> tuple[End, Array]:
         """The descents on this plan's mesh, with the fields of θ, for up to `chunk_size` points."""
@@ -135,10 +140,10 @@ def descent_controls(task: Task) -> Controls:
 def _pose(plan: Plan, values: Sequence[Array]) -> Posed:
     task = plan.task(values)
     nodes = task.nodes(plan.elements)
-    starts = [task.start(start, nodes, _DEGREE) for start in starts_of(task)[: plan.starts]]
+    starts = [task.start(start, nodes, DEGREE) for start in starts_of(task)[: plan.starts]]
     field = namespace(starts).stack([start.field for start in starts])
     controls = descent_controls(task)._replace(accuracy=1e-9, iterations=_ITERATIONS)
-    return task.problem(nodes, _DEGREE), starts[0]._replace(field=field), controls
+    return task.problem(nodes, DEGREE), starts[0]._replace(field=field), controls
 
 
 @lru_cache(maxsize=4)
