@@ -54,7 +54,8 @@ class BlockPlan(Plan):
         count, results = len(leaves[0]), []
         for first in range(0, count, self.block_size):
             block = np.minimum(first + np.arange(self.block_size), count - 1)
-            results.append(call(kernel, formulation, *structure.unflatten([leaf[block] for leaf in leaves])))
+            arguments = jax.tree.unflatten(structure, [leaf[block] for leaf in leaves])
+            results.append(call(kernel, formulation, *arguments))
         shape = len(rows), count // len(rows)
         return jax.tree.map(
             lambda *parts: np.concatenate(parts)[:count].reshape(*shape, *parts[0].shape[1:]), *results

@@ -44,8 +44,8 @@ class Mapper:
         extremes = workshop.extremes()
         template = workshop.case(extremes)
         rows = _rows(template, len(extremes)).tolist()
-        plan = Plan.of(partial(_with_numbers, template), {}, rows)
-        plan = BlockPlan(**vars(plan) | {"fingerprint": str(jax.tree.structure(template))})
+        plan = BlockPlan(**vars(Plan.of(partial(_with_numbers, template), {}, rows)))
+        plan = replace(plan, fingerprint=str(jax.tree.structure(template)))
         task = plan.task(rows[-1])
         states = {state for well in wells.values() if well for state in (well.state, *well.saddles)}
         starts = {state: task.start(state, task.nodes(plan.elements), DEGREE) for state in states}
@@ -86,7 +86,7 @@ class Mapper:
         is_pass = is_sharp & (reached.morse_index == 1) & (end.eigenvalue < -end.eigenvalue_error)
         stable = self._are_stable(reached, list(wells))
         doubtful = ~stable & (self._searched(points, np.where(stable, PASSED, UNDECIDED)) != FAILED)
-        found = {}
+        found: dict[Figure, np.ndarray] = {}
         for row, (kind, well) in enumerate(wells.items()):
             passes = [states.index(saddle) for saddle in well.saddles]
             doubtful[row] |= stable[row] & ~(is_sharp[row] & is_pass[passes].all(axis=0))
@@ -95,7 +95,7 @@ class Mapper:
                 stable[row], [barrier, response.extension[row], response.stiffness[row]], np.nan
             )
             found |= {(name, kind): value for name, value in zip(_MEASURED, values, strict=True)}
-        return np.array([found[name, str(kind)] for name, kind in wanted]), doubtful.any(axis=0)
+        return np.array([found[figure] for figure in wanted]), doubtful.any(axis=0)
 
     @property
     def _is_free_ladder(self) -> bool:
