@@ -47,7 +47,7 @@ def optimize(
         dict.fromkeys([*(goal.stable or own.wells), *(r.state for r in goal.require if r.state)])
     )
     if not bench.kinds:
-        raise InputError("the design has no stable state. Name the wanted ones in goal.stable.")
+        raise InputError("the nominal design has no stable state. Name the wanted ones in goal.stable.")
 
     aim = Aim(bench, objective, goal.require)
     search = Search(aim, effort, progress or (lambda done, total: None))
