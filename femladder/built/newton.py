@@ -19,6 +19,7 @@ from femladder.built.task import Problem
 
 _SETTLED = 0.06  # radians: after a step this short, the multipliers are good enough to let θ go
 _KICK = 0.1
+_FIRST_STRIDE = 0.06  # radians along the softest mode, whose wells are that narrow near a fold
 _LEAST_SHIFT = 100  # times the rounding level
 
 
@@ -44,6 +45,7 @@ class _State(NamedTuple):
     released: Array
     shift: Array
     radius: Array
+    stride: Array  # downhill, the longest step along the softest mode
     last_step: Array
     last_size: Array
 
@@ -55,7 +57,15 @@ def iterate(
     weights, zero = metric(layout, problem), np.float64(0)
     probes = first_probes(weights)
     outcome = Outcome(start, Softest(probes[0] * 0 + 1, probes, probes), np.False_, zero, zero)
-    state = _State(outcome, np.bool_(settled), zero, zero + controls.radius, 0 * start, zero + np.inf)
+    state = _State(
+        outcome,
+        np.bool_(settled),
+        zero,
+        zero + controls.radius,
+        zero + _FIRST_STRIDE,
+        0 * start,
+        zero + np.inf,
+    )
 
     def unfinished(state: _State) -> Array:
         alive = namespace(state).isfinite(state.outcome.vector.sum()) & (state.radius > 1e-6)
@@ -88,6 +98,9 @@ def _advance(linear: Linearization, weights: Array, controls: Controls, state: _
     softest = soften(probes, responses[:, 1:], weights)
     eigenvalue, mode = softest.values[0] - shift, softest.modes[:, 0]
     step, drift = without_noise(responses[:, 0], softest, weights, layout, problem)
+    reined, stride = False, state.stride
+    if controls.descend and state.released:
+        step, reined, stride = _reined(step, mode, weights, layout, stride)
     # A constraint that the state cannot yet meet, as on a straight ladder, asks for an unbounded reaction.
     loads, demands = layout.split(vector).border, layout.split(step).border
     excess = xp.maximum(1, abs(demands).max() / (8 * (stiffness + abs(loads).max())))
@@ -112,7 +125,9 @@ def _advance(linear: Linearization, weights: Array, controls: Controls, state: _
         | stalled
         | (xp.maximum(size, state.last_size) < 1e-13)
     )
-    finished = (state.released | (not controls.release)) & (shift == 0) & ~capped & (excess == 1) & small
+    finished = (
+        (state.released | (not controls.release)) & (shift == 0) & ~(capped | reined) & (excess == 1) & small
+    )
     moved = vector + step
     # While θ is held, the probes would lose all trace of it.
     softest = softest._replace(modes=choose(state.released, softest.modes, probes))
@@ -123,6 +138,7 @@ def _advance(linear: Linearization, weights: Array, controls: Controls, state: _
         released=state.released | (controls.release & (shift == 0) & (length * excess < _SETTLED)),
         shift=np.float64(-1.3 * eigenvalue if eigenvalue < 0 else shift / 4) if shift else 0 * state.shift,
         radius=xp.minimum(growth * state.radius, controls.radius),
+        stride=stride,
         last_step=step * layout.reach,
         last_size=size,
     )
@@ -135,6 +151,21 @@ def without_noise(
     xp, mode = namespace(step), softest.modes[:, 0]
     drift, peak = problem.rounding / abs(softest.values[0]), abs(mode * layout.reach).max()
     return step - xp.clip(mode @ (weights * step), -drift / peak, drift / peak) * mode, drift
+
+
+def _reined(
+    step: Array, mode: Array, weights: Array, layout: Layout, stride: Array
+) -> tuple[Array, bool, Array]:
+    """The step with its soft part cut to `stride`, whether that changed it, and the next stride.
+
+    Until the rest has relaxed that part is mostly error, so the stride grows slowly till then.
+    """
+    along = mode @ (weights * step)
+    stiff, soft = step - along * mode, abs(along) * step_length(layout, mode)
+    if soft <= stride:
+        return step, False, stride
+    growth = 1.4 if step_length(layout, stiff) < stride / 2 else 1.15
+    return stiff + stride / soft * along * mode, True, growth * stride
 
 
 def step_length(layout: Layout, step: Array) -> Array:

@@ -133,3 +133,10 @@ def test_no_frequency_is_skipped_or_doubled(model, guess, loading):
 def test_an_unstable_state_has_no_frequencies():
     with pytest.raises(fl.InputError, match="unstable"):
         STATES["saddle"]().frequencies(1)
+
+
+@pytest.mark.parametrize("warp", [1.06, 1.07, 1.072])
+def test_a_descent_stops_in_the_shallow_well_beside_a_fold(warp):
+    # A separate rod solver puts the helix's fold at a warp of 1.07254.
+    state = fl.minimize(prototype(warp=warp), "left_helix")
+    assert (state.kind, state.stability) == ("left_helix", "stable")
