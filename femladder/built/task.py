@@ -14,7 +14,7 @@ from femladder.built.element.basis import element
 from femladder.built.element.density import Material
 from femladder.built.layout import Layout, layout_of
 from femladder.model.case import check_case, require_one_design
-from femladder.model.loading import Loading
+from femladder.model.loading import HELD, Loading
 from femladder.model.profile import rate_at, value_at
 from femladder.model.properties import is_graded, properties_at
 from femladder.model.records import has_only_numbers, named_fields
@@ -146,10 +146,8 @@ class Task:
     def layout(self, places: np.ndarray, degree: int) -> Layout:
         loading = self.loading
         support = None if loading is None else str(loading.support or "grips")
-        extension, twist, root_angle = (
-            getattr(loading, name, None) for name in ("extension", "twist", "root_angle")
-        )
-        held = (extension is not None, twist is not None, root_angle is not None)
+        extension, twist, root_angle = (getattr(loading, name, None) is not None for name in HELD)
+        held = (extension, twist, root_angle)
         return layout_of(tuple(places.tolist()), degree, self.model.ribbon is not None, support, held)
 
     def nodes(self, places: Array) -> Array:
