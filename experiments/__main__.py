@@ -12,7 +12,7 @@ from PIL import Image
 import femladder as fl
 from experiments import NAMES, Outcome
 from femladder.cli import terminal
-from femladder.view.text.csv_text import csv_text
+from femladder.view.text.records import csv_text
 
 GALLERY = Path(__file__).parents[1] / "docs" / "images"
 GALLERY_DPI, GALLERY_COLOURS = 125, 96

@@ -10,15 +10,10 @@ from femladder.cli.designs import introduce, open_design
 from femladder.view.results.analysis import service, states
 from femladder.view.results.analysis.record import analysis_record, entry_record
 from femladder.view.results.analysis.verdict import agreement, cautions, notes, verdict
-from femladder.view.text.csv_text import csv_text
-from femladder.view.text.records import json_text
+from femladder.view.text.records import csv_text, json_text
 
-_RESULTS, _STATES, _CENSUS, _REPORT = _FILES = (
-    "results.json",
-    "states.csv",
-    "census.femladder",
-    "report.html",
-)
+_FILES = ("results.json", "states.csv", "census.femladder", "report.html")
+_RESULTS, _STATES, _CENSUS, _REPORT = _FILES
 
 
 def analyze(name: str, as_json: bool, show_all: bool, out: Path | None) -> bool:
@@ -28,9 +23,7 @@ def analyze(name: str, as_json: bool, show_all: bool, out: Path | None) -> bool:
     with terminal.progress("Finding the equilibria"):
         analysis = Analysis.of(design, all_frequencies=as_json or out is not None)
     if as_json:
-        terminal.emit(json_text(analysis_record(analysis)))
-        for note in cautions(analysis) + notes(analysis):
-            terminal.warn(note, "note")
+        terminal.emit_json(analysis_record(analysis), cautions(analysis) + notes(analysis))
     else:
         _tell(analysis, show_all)
     if out is not None:
@@ -49,11 +42,7 @@ def _tell(analysis: Analysis, show_all: bool) -> None:
     terminal.show(states.stable_table(analysis), *states.stable_footnotes(analysis))
     terminal.show(service.ideal_table(analysis))
     terminal.show(service.service_table(analysis), service.service_footnote(analysis))
-    terminal.say()
-    for line in (agreement(analysis), *notes(analysis)):
-        terminal.say(line)
-    for line in (*cautions(analysis), verdict(analysis)):
-        terminal.say(line, "bold")
+    terminal.conclude([agreement(analysis), *notes(analysis)], [*cautions(analysis), verdict(analysis)])
 
 
 def _write(analysis: Analysis, folder: Path) -> None:

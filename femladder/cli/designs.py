@@ -18,9 +18,9 @@ def open_design(name: str) -> Design:
     return design
 
 
-def introduce(design: Design) -> None:
+def introduce(design: Design, more_facts: dict[str, str] | None = None) -> None:
     terminal.say(design.name, "bold")
-    for label, fact in design_facts(design).items():
+    for label, fact in (design_facts(design) | (more_facts or {})).items():
         terminal.say(f"{label}: {fact}")
 
 

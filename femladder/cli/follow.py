@@ -17,7 +17,7 @@ from femladder.study.continuation.branch import Boundary, Branch
 from femladder.view.results import branches as views
 from femladder.view.results.analysis.verdict import COMPRESSED
 from femladder.view.results.limits import limit_record, limit_table
-from femladder.view.text.quantities import figure
+from femladder.view.text.quantities import with_unit
 
 
 def follow(
@@ -32,7 +32,7 @@ def follow(
 ) -> bool:
     design = open_design(name)
     parameter = design.parameter(vary)
-    sweep = Sweep(design, parameter, *_limits(parameter, start, to))
+    sweep = Sweep(design, parameter, *_range(parameter, start, to))
     pick = None if state is None else partial(choose, name=state_name(state))
     second = None if second_key is None else _second(sweep, second_key)
     with terminal.progress("Following branches"):
@@ -59,7 +59,7 @@ def follow(
     return not failures
 
 
-def _limits(parameter: Parameter, start: str | None, to: str) -> tuple[float, float]:
+def _range(parameter: Parameter, start: str | None, to: str) -> tuple[float, float]:
     first, last = parameter.value if start is None else parameter.parse(start), parameter.parse(to)
     if first is None:
         raise InputError(f"the design gives {parameter.name} no value to start from; give one with --from.")
@@ -81,7 +81,7 @@ def _second(sweep: Sweep, written: str) -> Second:
 
 
 def _ending(branch: Branch, parameter: Parameter) -> str:
-    return views.ending_of(branch, lambda value: f"{figure(value)} {parameter.unit}".rstrip())
+    return views.ending_of(branch, lambda value: with_unit(value, parameter.unit))
 
 
 def _tell(sweep: Sweep, show_all: bool, curves: list[tuple[str, Boundary, tuple[str, str]]] | None) -> None:
@@ -91,16 +91,12 @@ def _tell(sweep: Sweep, show_all: bool, curves: list[tuple[str, Boundary, tuple[
     if hidden:
         terminal.say(f"And {counted(hidden, 'event')} past contact or out of range; --all lists them.", "dim")
     if len(sweep.branches) == 1:
-        terminal.say()
-        terminal.say(_ending(sweep.branches[0], sweep.parameter))
+        terminal.conclude([_ending(sweep.branches[0], sweep.parameter)])
     elif not sweep.branches:
-        terminal.say()
-        terminal.say("No branch was followed; --state follows one that is not stable.")
+        terminal.conclude(["No branch was followed; --state follows one that is not stable."])
     if sweep.windows is not None:
         terminal.show(views.windows_table(sweep))
-        terminal.say()
-        for line in views.tolerances(sweep):
-            terminal.say(line, "bold")
+        terminal.conclude([], views.tolerances(sweep))
     for kind, curve, units in curves or ():
         terminal.show(limit_table(kind, curve, units))
         if curve.ending != "reached":

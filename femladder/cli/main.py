@@ -24,8 +24,12 @@ Design = Annotated[str, Argument(metavar="DESIGN", help="A design file, or the n
 Json = Annotated[bool, Option("--json", help="Print JSON in place of the tables.")]
 Csv = Annotated[Path | None, Option(metavar="FILE", help="Write every point as CSV; - prints it.")]
 Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw the result: .png, .svg or .pdf.")]
+Folder = Annotated[Path | None, Option(metavar="DIR", help="Write report.html and the results.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
+Seed = Annotated[int, Option(min=0, metavar="N", help="The same seed draws the same ladders.")]
 _STATE = "A kind, such as left_helix or perversion, or a number from the table of analyze."
 State = Annotated[str | None, Option(metavar="KIND|N", help=f"{_STATE} Default: state 1.")]
+_CALCULIX_OPTIONS = ("design", "calculix", "state", "as_json")
 
 
 def run(arguments: Sequence[str] | None = None) -> None:
@@ -70,7 +74,7 @@ def analyze(
     design: Design,
     as_json: Json = False,
     show_all: Annotated[bool, Option("--all", help="Also list the unstable states with contact.")] = False,
-    out: Annotated[Path | None, Option(metavar="DIR", help="Write report.html and the results.")] = None,
+    out: Folder = None,
 ) -> None:
     """Find every equilibrium, its stability and its barrier."""
     from femladder.cli.analyze import analyze
@@ -132,7 +136,7 @@ def map_design(
         Option(metavar="NAME=FROM:TO:COUNT", help="One axis, such as warp=0:1:200. Repeat for more."),
     ],
     out: Annotated[Path, Option(metavar="FILE.nc", help="The map, as NetCDF. An interrupted one resumes.")],
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     plot: Plot = None,
 ) -> None:
@@ -149,13 +153,13 @@ def tolerance(
     samples: Annotated[
         int | None, Option(metavar="N", help="How many ladders to draw. Default: 4,096, or 256 with spokes.")
     ] = None,
-    seed: Annotated[int, Option(min=0, metavar="N", help="The same seed draws the same ladders.")] = 0,
+    seed: Seed = 0,
     wanted: Annotated[
         str | None, Option("--yield", metavar="SHARE", help="To try each tolerance against. Default: 99%.")
     ] = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
-    out: Annotated[Path | None, Option(metavar="DIR", help="Write report.html and the results.")] = None,
+    out: Folder = None,
 ) -> None:
     """Find the share of ladders, made within the tolerances, that meet the goal."""
     from femladder.cli.tolerance import tolerance
@@ -212,9 +216,9 @@ def verify(
     ] = False,
     state: State = None,
     ladders: Annotated[int, Option(min=1, max=1_000_000, metavar="N", help="How many to draw.")] = 300,
-    seed: Annotated[int, Option(min=0, metavar="N", help="The same seed draws the same ladders.")] = 0,
+    seed: Seed = 0,
     quick: Annotated[bool, Option("--quick", help="Check only where descents end, in fast batches.")] = False,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
 ) -> None:
     """Check the solver against the theory on random ladders, or a design against CalculiX."""
@@ -225,10 +229,7 @@ def verify(
             )
         for option in context.command.params:
             name = str(option.name)
-            if (
-                name not in ("design", "calculix", "state", "as_json")
-                and context.params[name] != option.default
-            ):
+            if name not in _CALCULIX_OPTIONS and context.params[name] != option.default:
                 raise InputError(f"{option.opts[0]} is for random ladders, not for --calculix. Drop it.")
         from femladder.cli.calculix import verify_design
 

@@ -35,22 +35,15 @@ def map_design(name: str, vary: list[str], out: Path, scheduler: str | None, wan
         raise InputError("--plot draws 1 or 2 axes of several values. Drop it, or change --vary.")
     outputs.check_file("--out", out, (".nc",))
     chunks = out.with_name(f"{out.name}.chunks")
-    try:
-        with connected(scheduler) as client, terminal.progress("Mapping") as report:
-            dataset = in_design_terms(map_cases(case_at, grid, client, chunks, report), design, parameters)
-    except KeyboardInterrupt:
-        terminal.warn(f"the same command will resume from the finished chunks in {chunks}.", "interrupted")
-        raise
+    with outputs.resumable(chunks), connected(scheduler) as client, terminal.progress("Mapping") as report:
+        dataset = in_design_terms(map_cases(case_at, grid, client, chunks, report), design, parameters)
     with atomic_path(out) as scratch:
         dataset.to_netcdf(scratch, engine="scipy")
     outputs.wrote(out)
     discard(chunks)
     model, loading = case_at([values.min() for values in grid.values()])
-    if (
-        not isinstance(model, SpokedLadder)
-        and loading
-        and (loading.extension is not None or loading.force < 0)
-    ):
+    is_pressed = loading and (loading.extension is not None or loading.force < 0)
+    if is_pressed and not isinstance(model, SpokedLadder):
         terminal.warn(
             "The axis is held straight: under compression, sideways buckling is not judged.", "note"
         )

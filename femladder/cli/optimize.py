@@ -3,7 +3,6 @@
 import os
 from pathlib import Path
 
-from femladder._files import atomic_path
 from femladder._words import printable
 from femladder.analysis.optimize.results import Optimization
 from femladder.analysis.optimize.study import optimize as search
@@ -22,9 +21,8 @@ def optimize(name: str, out: Path | None, seed: int, samples: int | None, as_jso
     if out is not None and is_folder:
         outputs.check_folder("--out", out, _FILES)
     else:
-        outputs.check_file(
-            "--out", out, () if out and os.path.isfile(out) and _is_same(out, name) else (".toml",)
-        )
+        is_in_place = out is not None and os.path.isfile(out) and _is_same(out, name)
+        outputs.check_file("--out", out, () if is_in_place else (".toml",))
     with terminal.progress("Searching") as report:
         result = search(design, seed, samples=samples, progress=report)
     for warning in result.design.warnings:
@@ -40,9 +38,7 @@ def optimize(name: str, out: Path | None, seed: int, samples: int | None, as_jso
     elif is_folder:
         _write_report(result, samples, out)
     else:
-        with atomic_path(out) as scratch:
-            scratch.write_text(_file_text(result), encoding="utf-8")
-        outputs.wrote(out)
+        outputs.write_file(out, _file_text(result))
     return result.meets_goal
 
 
@@ -59,19 +55,14 @@ def _file_text(result: Optimization) -> str:
 
 def _tell(result: Optimization, as_json: bool) -> None:
     if as_json:
-        terminal.emit(json_text(optimum.optimization_record(result)))
+        terminal.emit_json(optimum.optimization_record(result))
         if not result.meets_goal:
             terminal.warn(optimum.verdict(result), "error")
         return
-    introduce(result.design)
-    for label, fact in optimum.goal_facts(result).items():
-        terminal.say(f"{label}: {fact}")
+    introduce(result.design, optimum.goal_facts(result))
     terminal.show(optimum.settings_table(result))
     terminal.show(optimum.readings_table(result))
-    terminal.say()
-    for note in optimum.notes(result):
-        terminal.say(note)
-    terminal.say(optimum.verdict(result), "bold")
+    terminal.conclude(optimum.notes(result), [optimum.verdict(result)])
 
 
 def _write_report(result: Optimization, samples: int | None, folder: Path) -> None:

@@ -12,8 +12,7 @@ from femladder._errors import InputError
 from femladder._files import atomic_path, probe
 from femladder._words import listed
 from femladder.cli import terminal
-from femladder.view.text.csv_text import csv_text
-from femladder.view.text.records import Record, json_text
+from femladder.view.text.records import Record, csv_text
 
 STANDARD_OUTPUT = Path("-")
 PICTURES = (".png", ".svg", ".pdf")
@@ -66,21 +65,25 @@ class Outputs:
     ) -> None:
         """Print the result, then write the files. `draw(plot, ax)` is given the plots and new axes."""
         if self.as_json:
-            terminal.emit(json_text(record))
+            terminal.emit_json(record)
         elif self.csv == STANDARD_OUTPUT:
             terminal.emit(csv_text(rows))
         else:
             tell()
         if self.csv not in (None, STANDARD_OUTPUT):
-            with atomic_path(self.csv) as scratch:
-                scratch.write_text(csv_text(rows), encoding="utf-8")
-            wrote(self.csv)
+            write_file(self.csv, csv_text(rows))
         if self.plot is not None:
             from femladder.view import plot
             from femladder.view.plot import style
 
             style.save(draw(plot, style.new_axes()), self.plot)
             wrote(self.plot)
+
+
+def write_file(path: Path, text: str) -> None:
+    with atomic_path(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+    wrote(path)
 
 
 def write_folder(folder: Path, texts: Mapping[str, str | Callable[[Path], None]]) -> None:
@@ -100,6 +103,19 @@ def write_folder(folder: Path, texts: Mapping[str, str | Callable[[Path], None]]
 
 def wrote(path: Path) -> None:
     terminal.warn(str(path), "wrote")
+
+
+@contextmanager
+def resumable(chunks: Path | None) -> Iterator[None]:
+    """On Ctrl-C, say where the finished work is kept, if it is."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        if chunks:
+            terminal.warn(
+                f"the same command will resume from the finished chunks in {chunks}.", "interrupted"
+            )
+        raise
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from femladder.view.results import loads as views
 from femladder.view.results.analysis.verdict import COMPRESSED
 from femladder.view.results.branches import CUT_SHORT, ending_of
 from femladder.view.text.quantities import DIMENSIONS, denoised, quantity
-from femladder.view.text.records import FORMAT, Record, design_record, versions
+from femladder.view.text.records import Record, design_record, stamped
 
 
 def pull(name: str, state: str | None, vary: str, to: str | None, hold: str | None, wanted: Outputs) -> bool:
@@ -46,12 +46,10 @@ def pull(name: str, state: str | None, vary: str, to: str | None, hold: str | No
             value = denoised(getattr(branch.states[0], hold), design.model.length)
             terminal.say(f"The {hold} is held at {quantity(design, DIMENSIONS[hold], value)}.")
         terminal.show(views.curve_table(design, curve))
-        terminal.say()
-        for line in (ending, *views.curve_facts(design, curve)):
-            terminal.say(line)
+        terminal.conclude([ending, *views.curve_facts(design, curve)])
 
-    record: Record = {"format": FORMAT, "design": design_record(design), "parameter": vary, "hold": hold}
-    record |= views.curve_record(design, curve) | {"versions": versions()}
+    record: Record = {"design": design_record(design), "parameter": vary, "hold": hold}
+    record = stamped(record | views.curve_record(design, curve))
     wanted.deliver(record, record["points"], tell, lambda plot, ax: plot.load_curve(curve, ax, design=design))
     if any(map(is_compressed, branch.states)):
         terminal.warn(COMPRESSED, "note")

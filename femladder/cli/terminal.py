@@ -5,7 +5,7 @@ import io
 import os
 import sys
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
@@ -16,6 +16,7 @@ from rich.text import Text
 
 from femladder._errors import InputError
 from femladder._words import printable
+from femladder.view.text.records import Record, json_text
 from femladder.view.text.table import Table
 
 _SPELLINGS = {
@@ -58,6 +59,22 @@ def show(table: Table, *footnotes: str) -> None:
     _render(sys.stdout, grid)
     for footnote in footnotes:
         say(footnote, "dim")
+
+
+def conclude(notes: Iterable[str], verdicts: Iterable[str] = ()) -> None:
+    """The sentences under the tables."""
+    say()
+    for note in notes:
+        say(note)
+    for verdict in verdicts:
+        say(verdict, "bold")
+
+
+def emit_json(record: Record, notes: Iterable[str] = ()) -> None:
+    """The `notes` go to standard error, where someone sees them though a program reads the record."""
+    emit(json_text(record))
+    for note in notes:
+        warn(note, "note")
 
 
 def emit(text: str, stream: TextIO | None = None) -> None:

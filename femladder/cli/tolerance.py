@@ -37,28 +37,21 @@ def tolerance(
     if out is not None:
         outputs.check_folder("--out", out, _FILES)
     chunks = _chunk_folder(repr((release()[0], design.source, samples, seed)))
-    try:
-        with connected(scheduler) as client:
-            with terminal.progress("Sampling") as report:
-                study = study_tolerances(
-                    design,
-                    samples,
-                    seed,
-                    wanted_yield=wanted_yield,
-                    client=client,
-                    checkpoint=chunks,
-                    progress=report,
-                )
-            _tell(study, as_json)
-            if out is not None:
-                with terminal.progress("Mapping the region") as report:
-                    _write(study, Runner(study._judge, client, chunks, report), out)
-    except KeyboardInterrupt:
-        if chunks:
-            terminal.warn(
-                f"the same command will resume from the finished chunks in {chunks}.", "interrupted"
+    with outputs.resumable(chunks), connected(scheduler) as client:
+        with terminal.progress("Sampling") as report:
+            study = study_tolerances(
+                design,
+                samples,
+                seed,
+                wanted_yield=wanted_yield,
+                client=client,
+                checkpoint=chunks,
+                progress=report,
             )
-        raise
+        _tell(study, as_json)
+        if out is not None:
+            with terminal.progress("Mapping the region") as report:
+                _write(study, Runner(study._judge, client, chunks, report), out)
     if chunks:
         for stage in chunks.glob("*"):
             discard(stage)
@@ -86,19 +79,12 @@ def _chunk_folder(run: str) -> Path | None:
 
 def _tell(study: ToleranceStudy, as_json: bool) -> None:
     if as_json:
-        terminal.emit(json_text(tolerances.study_record(study)))
-        for note in tolerances.notes(study):
-            terminal.warn(note, "note")
+        terminal.emit_json(tolerances.study_record(study), tolerances.notes(study))
         return
-    introduce(study.design)
-    for label, fact in tolerances.study_facts(study).items():
-        terminal.say(f"{label}: {fact}")
+    introduce(study.design, tolerances.study_facts(study))
     for table in (tolerances.failures_table, tolerances.spreads_table, tolerances.allowances_table):
         terminal.show(table(study))
-    terminal.say()
-    for note in tolerances.notes(study):
-        terminal.say(note)
-    terminal.say(tolerances.verdict(study), "bold")
+    terminal.conclude(tolerances.notes(study), [tolerances.verdict(study)])
 
 
 def _write(study: ToleranceStudy, runner: Runner, folder: Path) -> None:

@@ -6,7 +6,7 @@ from femladder.study.batches.cluster import connected
 from femladder.study.verify import run
 from femladder.study.verify.tally import Verification
 from femladder.view.text.quantities import figure
-from femladder.view.text.records import FORMAT, json_text, versions
+from femladder.view.text.records import stamped
 
 
 def verify(ladders: int, seed: int, quick: bool, scheduler: str | None, as_json: bool) -> bool:
@@ -17,14 +17,8 @@ def verify(ladders: int, seed: int, quick: bool, scheduler: str | None, as_json:
             name: [{"ladder": vars(ladder), "reason": reason} for ladder, reason in getattr(result, name)]
             for name in ("offences", "incomplete")
         }
-        totals = {
-            "format": FORMAT,
-            "seed": seed,
-            "quick": quick,
-            "passed": result.passed,
-            "states": result.states,
-        }
-        terminal.emit(json_text(totals | vars(result) | lists | {"versions": versions()}))
+        totals = {"seed": seed, "quick": quick, "passed": result.passed, "states": result.states}
+        terminal.emit_json(stamped(totals | vars(result) | lists))
     else:
         _tell(result, seed)
     for ladder, reason in result.incomplete:

@@ -14,7 +14,7 @@ from femladder.design.reader import Design
 from femladder.model.shape import Shape
 from femladder.view.solids.files import solid_file
 from femladder.view.solids.parts import as_shape, parts
-from femladder.view.text.csv_text import csv_text
+from femladder.view.text.records import csv_text
 
 # STL has no unit, and its readers assume millimetres; glTF prescribes metres.
 FILE_UNITS = {".stl": "mm", ".glb": "m", ".csv": "m", ".inp": "mm"}
@@ -44,9 +44,8 @@ def export(
     elif suffix == ".csv":
         content = csv_text(_rows(as_shape(state), scale, "_metre" if units else "")).encode()
     else:
-        content = solid_file(
-            parts(as_shape(state), design, spokes, getattr(state, "model", None)), scale, suffix
-        )
+        bodies = parts(as_shape(state), design, spokes, getattr(state, "model", None))
+        content = solid_file(bodies, scale, suffix)
     with atomic_path(path) as scratch:
         scratch.write_bytes(content)
 

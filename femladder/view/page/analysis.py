@@ -10,7 +10,6 @@ from femladder.view.page.frame import page
 from femladder.view.page.scene import Card, scene
 from femladder.view.plot.style import new_axes
 from femladder.view.results.analysis import service, states, verdict
-from femladder.view.results.design import design_facts
 from femladder.view.text.quantities import quantity
 
 _MOST_TRAJECTORIES = 9
@@ -26,7 +25,6 @@ def report_html(analysis: Analysis) -> str:
         say=verdict,
         tables=states,
         service=service,
-        facts=design_facts(design),
         cards=[_card(design, entry) for entry in analysis.leaders if entry.holds],
         figures=_figures(analysis),
     )

@@ -11,6 +11,7 @@ from plotly.offline import get_plotlyjs
 from femladder._words import printable
 from femladder.design.reader import Design
 from femladder.view import palette
+from femladder.view.results.design import design_facts
 from femladder.view.text.records import versions
 
 
@@ -24,8 +25,7 @@ def page(template: str, design: Design, command: str, **content: Any) -> str:
         lstrip_blocks=True,
     )
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    pages.filters["printable"] = printable
-    pages.filters["image"] = _image
+    pages.filters |= {"printable": printable, "image": _image, "facts": design_facts}
     pages.globals |= {"colours": palette.PARTS, "versions": versions(), "plotly": get_plotlyjs}
     return pages.get_template(template).render(design=design, command=command, **content)
 

@@ -7,7 +7,7 @@ from femladder.analysis.optimize.results import Optimization
 from femladder.view.page.frame import page
 from femladder.view.page.scene import Card, scene
 from femladder.view.results import optimum
-from femladder.view.results.design import design_facts
+from femladder.view.results.goals import amount
 
 
 def report_html(result: Optimization, samples: int | None = None) -> str:
@@ -18,7 +18,6 @@ def report_html(result: Optimization, samples: int | None = None) -> str:
         f"femladder optimize design.toml {options} --out results",
         result=result,
         say=optimum,
-        facts=design_facts(result.design),
         cards=[_card(result, kind, side) for kind in result.states for side in (0, 1)],
     )
 
@@ -30,7 +29,7 @@ def _card(result: Optimization, kind: str, side: int) -> Card:
     if well is None:
         return Card(title, ["not stable in this design"], {})
     facts = [
-        f"{spoken(measure)} {optimum.amount(design, measure, values[side])}"
+        f"{spoken(measure)} {amount(design, measure, values[side])}"
         for measure, state, *values in result.readings
         if state == kind and not math.isnan(values[side])
     ]

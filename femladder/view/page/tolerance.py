@@ -6,7 +6,6 @@ from femladder.view.page.frame import page
 from femladder.view.plot.samples import ranked_tolerances, samples_over_region
 from femladder.view.plot.style import SIZE, new_axes
 from femladder.view.results import tolerances
-from femladder.view.results.design import design_facts
 
 
 def report_html(study: ToleranceStudy, region: Region) -> str:
@@ -17,7 +16,6 @@ def report_html(study: ToleranceStudy, region: Region) -> str:
         f"femladder tolerance design.toml {options} --out results",
         study=study,
         say=tolerances,
-        facts=design_facts(study.design),
         samples=samples_over_region(study, region, new_axes()),
         ranking=ranked_tolerances(study, new_axes((SIZE[0], 0.9 + 0.35 * len(study.allowances)))),
     )

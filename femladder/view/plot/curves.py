@@ -45,9 +45,8 @@ def bifurcation(
         _draw(ax, branch, branch.values, np.array(heights))
     if measure is None:
         if not any(branch.states[0].contact for branch in chosen):
-            ax.set_ylim(
-                *np.clip(ax.get_ylim(), -1.6 * np.pi, 1.6 * np.pi)
-            )  # past contact θ may wind on and on
+            # Past contact θ may wind on and on.
+            ax.set_ylim(*np.clip(ax.get_ylim(), -1.6 * np.pi, 1.6 * np.pi))
         style.angle_ticks(ax.yaxis)
     style.legend(ax)
     return ax

@@ -78,9 +78,8 @@ def stability_map(
 
 def has_exact_limits(dataset: Any, model: Model | None) -> bool:
     plane = dataset.squeeze()
-    grid = dict(
-        zip(plane.undecided.dims, np.ix_(*(plane[name].values for name in plane.undecided.dims)), strict=True)
-    )
+    names = plane.undecided.dims
+    grid = dict(zip(names, np.ix_(*(plane[name].values for name in names)), strict=True))
     return any(np.isfinite(margin).any() for margin in _margins(plane, model, grid))
 
 
@@ -110,9 +109,8 @@ def _margins(dataset: Any, model: Model | None, grid: dict[str, np.ndarray]) -> 
         fields[coordinate.attrs.get("field", name)] = scale * grid.get(name, coordinate.values)
     if fields.keys() != vars(model).keys() or any(map(callable, fields.values())):
         return
-    if fields["stretch_stiffness"] is not None or not np.allclose(
-        fields["precurvature"], 1, rtol=1e-12, atol=0
-    ):
+    has_unit_precurvature = np.allclose(fields["precurvature"], 1, rtol=1e-12, atol=0)
+    if fields["stretch_stiffness"] is not None or not has_unit_precurvature:
         return
     epsilon = fields["bending_ratio"] - fields["torsion_ratio"]
     for limit in warp_limits(np.where(epsilon > 0, epsilon, 1.0), fields["length"]):

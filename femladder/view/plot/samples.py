@@ -4,13 +4,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 
-from femladder._words import printable
 from femladder.analysis.tolerance.region import Region
 from femladder.analysis.tolerance.results import ToleranceStudy
 from femladder.analysis.tolerance.tracking import FAILED, PASSED, UNDECIDED
 from femladder.design.scatter import Draw
 from femladder.view import palette
-from femladder.view.plot.style import legend, styled
+from femladder.view.plot.style import legend, literal, styled
 from femladder.view.text.quantities import heading
 
 _MOST_DOTS = 2000
@@ -77,7 +76,7 @@ def ranked_tolerances(study: ToleranceStudy, ax: Axes) -> Axes:
         label = f"% of the widest tolerance for a yield of {100 * study.wanted_yield:g} %; no bar under 10"
         sizes = [100 / max(each.factor, 1) for each in study.allowances]
     ax = styled(ax, label, "")
-    ax.barh(list(map(_plain, names)), sizes, color=palette.BLUE, height=0.6)
+    ax.barh(list(map(literal, names)), sizes, color=palette.BLUE, height=0.6)
     ax.set_ylim(len(names) - 0.5, -0.5)
     ax.grid(False, axis="y")
     return ax
@@ -94,8 +93,4 @@ def _values(study: ToleranceStudy, draw: Draw, deviates: np.ndarray) -> np.ndarr
 def _label(study: ToleranceStudy, draw: Draw) -> str:
     scatter = study.design.scatter
     name = draw.path.removeprefix("minus.") if scatter.matched else draw.path
-    return _plain(heading(name, scatter.tolerances[draw.tolerance].unit.label))
-
-
-def _plain(text: str) -> str:
-    return printable(text).replace("$", r"\$")  # Matplotlib reads $ as markup
+    return literal(heading(name, scatter.tolerances[draw.tolerance].unit.label))

@@ -60,8 +60,12 @@ def label(name: str, design: Design | None, dimension: str) -> str:
 def parameter_label(name: str, unit: str) -> str:
     """A parameter with no unit of its own is in the model's."""
     dimension = _PARAMETER_DIMENSIONS.get(name)
-    text = heading(name, unit or (unit_of(None, dimension) if dimension else ""))
-    return printable(text).replace("$", r"\$")  # it may come from a file, and Matplotlib reads $ as markup
+    return literal(heading(name, unit or (unit_of(None, dimension) if dimension else "")))
+
+
+def literal(text: str) -> str:
+    """It may come from a file, and Matplotlib reads $ as markup."""
+    return printable(text).replace("$", r"\$")
 
 
 def legend(ax: Axes, columns: int = 3) -> None:

@@ -21,8 +21,9 @@ from femladder.view.text.quantities import (
     heading,
     in_units,
     unit_of,
+    with_unit,
 )
-from femladder.view.text.records import FORMAT, Record, design_record, state_record, versions
+from femladder.view.text.records import Record, design_record, stamped, state_record
 from femladder.view.text.table import Table
 
 CUT_SHORT = ("stalled", "step_limit")
@@ -69,8 +70,7 @@ def branch_record(design: Design, branch: Branch) -> Record:
 
 def sweep_record(sweep: Sweep) -> Record:
     design, parameter = sweep.design, sweep.parameter
-    record = {
-        "format": FORMAT,
+    record: Record = {
         "design": design_record(design),
         "parameter": parameter.name,
         "unit": parameter.unit,
@@ -84,7 +84,7 @@ def sweep_record(sweep: Sweep) -> Record:
             kind: [[r * design.units.metres for r in _radii(sweep, window)] or None for window in windows]
             for kind, windows in sweep.windows.items()
         }
-    return record | {"branches": [branch_record(design, b) for b in sweep.branches], "versions": versions()}
+    return stamped(record | {"branches": [branch_record(design, branch) for branch in sweep.branches]})
 
 
 def events_table(sweep: Sweep, show_all: bool) -> tuple[Table, int]:
@@ -182,4 +182,4 @@ def _about(low: float, high: float, unit: str) -> str:
     middle, margin = (low + high) / 2, (high - low) / 2
     digits = digits_to_show(margin, middle)
     share = f" (± {figure(100 * margin / abs(middle), 3)} %)" if abs(middle) > margin else ""
-    return f"{figure(middle, digits)} ± {figure(margin, 3)} {unit}".rstrip() + share
+    return f"{figure(middle, digits)} ± {with_unit(margin, unit, 3)}{share}"

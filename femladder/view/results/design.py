@@ -30,11 +30,8 @@ def design_facts(design: Design) -> dict[str, str]:
     is_plain = isinstance(model, Ladder) and not is_graded(model)
     if is_plain:
         numbers |= {name: vars(model)[name] for name in _IF_GIVEN if vars(model)[name]}
-    facts = {
-        "Ladder" if is_plain else "Nearest ladder": ", ".join(
-            f"{k} = {figure(v)}" for k, v in numbers.items()
-        )
-    }
+    line = ", ".join(f"{symbol} = {figure(value)}" for symbol, value in numbers.items())
+    facts = {"Ladder" if is_plain else "Nearest ladder": line}
     if design.units:
         stiffness = figure(design.units.bending_stiffness)
         facts["Scales"] = f"spoke a = {quantity(design, 'length', 1.0)}, edgewise EI = {stiffness} N·m²"

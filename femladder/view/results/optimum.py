@@ -9,10 +9,9 @@ from femladder._words import counted, listed, spoken
 from femladder.analysis.measures import Well
 from femladder.analysis.optimize.results import Miss, Optimization, Setting
 from femladder.design.goal import MEASURES, Choices, Range
-from femladder.design.reader import Design
-from femladder.view.results.tolerances import measure_unit, percent
-from femladder.view.text.quantities import figure, heading
-from femladder.view.text.records import FORMAT, Record, design_record, versions
+from femladder.view.results.goals import amount, goal_line, ideal_note, number, percent, row_for
+from femladder.view.text.quantities import figure, heading, with_unit
+from femladder.view.text.records import Record, design_record, stamped
 from femladder.view.text.table import Table
 
 _NEAR_CONTACT = 0.05  # radians
@@ -23,14 +22,9 @@ def verdict(result: Optimization) -> str:
         return f"No design was found that meets the goal. In the nearest, {listed(_reasons(result))}."
     if math.isnan(result.value):
         return f"This design meets the goal, but its {spoken(result.objective)} could not be found."
-    settings = listed(f"{key.name} = {_with_unit(key, each.value)}" for key, each in _keyed(result))
+    settings = listed(f"{key.name} = {_as_written(key, each.value)}" for key, each in _keyed(result))
     reached = amount(result.design, result.objective, result.value)
     return f"{_objective(result).capitalize()} {reached}, with {settings}."
-
-
-def amount(design: Design, measure: str, value: float) -> str:
-    label, size = measure_unit(design, measure)
-    return f"{figure(value / size, 4)} {label}".rstrip()
 
 
 def goal_facts(result: Optimization) -> dict[str, str]:
@@ -42,9 +36,7 @@ def goal_facts(result: Optimization) -> dict[str, str]:
         *[counted(evidence.yields, "yield")] * bool(evidence.yields),
     ]
     return {
-        "Goal": "; ".join(
-            [f"stable {listed(map(spoken, result.states))}", aim, *(r.written for r in require)]
-        ),
+        "Goal": goal_line(result.states, aim, *(each.written for each in require)),
         "Search": f"{listed(work)}, with seed {result.seed}",
     }
 
@@ -66,8 +58,7 @@ def settings_table(result: Optimization) -> Table:
 def readings_table(result: Optimization) -> Table:
     rows = []
     for measure, state, *values in result.readings:
-        label, size = measure_unit(result.design, measure)
-        start, new = (figure(None if math.isnan(value) else value / size, 4) for value in values)
+        start, new = (number(result.design, measure, value) for value in values)
         bounds = [
             each.written.split(" ", 1)[1]
             for each in result.start.goal.require
@@ -76,12 +67,7 @@ def readings_table(result: Optimization) -> Table:
         is_missed = any(
             m.requirement and (m.requirement.measure, m.state) == (measure, state) for m in result.misses
         )
-        row = {
-            "figure": heading(spoken(measure), label),
-            "state": spoken(state or "all"),
-            "start": start,
-            _new(result): new,
-        }
+        row = row_for(result.design, measure, state) | {"start": start, _new(result): new}
         required = {"required": ", ".join(bounds) + " (missed)" * is_missed}
         rows += [row | (required if result.start.goal.require else {})] * ({start, new} != {figure(None)})
     return Table("Figures, by a full analysis", rows)
@@ -98,17 +84,13 @@ def notes(result: Optimization) -> list[str]:
         found.append(f"The yield's 95 % interval is {low} to {high} %, from {sum(result.sampled):,} samples.")
     if limited := [each.name for each in result.settings if each.is_at_limit]:
         found.append(f"At an end of the range, so a wider one may do better: {listed(limited)}.")
-    if result.meets_goal and not {"barrier", "yield"} & {
-        result.objective,
-        *(r.measure for r in result.start.goal.require),
-    }:
+    measures = {result.objective, *(each.measure for each in result.start.goal.require)}
+    if result.meets_goal and measures.isdisjoint({"barrier", "yield"}):
         found.append("The goal lets a state be barely stable. To prevent that, require a barrier or a yield.")
-    if result.design.units and not result.design.part.spokes:
-        found.append("These are ideal ladders, with spokes everywhere. Add [spokes] for the real ones.")
-    return [*found, claim(result)]
+    return [*found, *ideal_note(result.design), _claim(result)]
 
 
-def claim(result: Optimization) -> str:
+def _claim(result: Optimization) -> str:
     """No more than the search has shown."""
     evidence, vary = result.evidence, result.start.goal.vary
     is_all = evidence.combinations == evidence.of_combinations
@@ -130,8 +112,7 @@ def claim(result: Optimization) -> str:
 def optimization_record(result: Optimization) -> Record:
     """Figures are in SI units, or the model's if the design has none."""
     sampled = result.sampled
-    return {
-        "format": FORMAT,
+    record = {
         "meets_goal": result.meets_goal,
         "verdict": verdict(result),
         "notes": notes(result),
@@ -147,8 +128,8 @@ def optimization_record(result: Optimization) -> Record:
         "search": result.evidence._asdict(),
         "design": design_record(result.design),
         "start": design_record(result.start),
-        "versions": versions(),
     }
+    return stamped(record)
 
 
 def _all_but_touches(well: Well | None) -> bool:
@@ -205,18 +186,18 @@ def _allowed(key: Range | Choices) -> str:
     return ", ".join(choices if len(choices) < 6 else [*choices[:3], "…", choices[-1]])
 
 
-def _with_unit(key: Range | Choices, value: Any) -> str:
+def _as_written(key: Range | Choices, value: Any) -> str:
     if isinstance(key, Choices):
         return str(key.written[key.values.index(value)])
-    return f"{figure(value / key.unit.size, 9)} {key.unit.label}".rstrip()
+    return with_unit(value / key.unit.size, key.unit.label, 9)
 
 
 def _setting(result: Optimization, key: Range | Choices, value: Any) -> str:
     if value is None or isinstance(key, Range):
         return figure(None if value is None else value / key.unit.size)  # type: ignore[union-attr]
     if value in key.values:
-        return _with_unit(key, value)
+        return _as_written(key, value)
     if isinstance(value, tuple):
         return f"[{'/'.join(map(figure, value))}]"
     label, size = result.start._drawing.measure(key.paths[0])[1]
-    return f"{figure(value / size)} {label}".rstrip() if isinstance(value, float) else str(value)
+    return with_unit(value / size, label) if isinstance(value, float) else str(value)

@@ -1,31 +1,17 @@
 """A study of tolerances as sentences, tables and a record."""
 
 import math
+from functools import partial
 
-from femladder._words import counted, listed, spoken
+from femladder._words import counted
 from femladder.analysis.tolerance.allowances import WIDEST, Allowance, fewest_samples
 from femladder.analysis.tolerance.results import Spread, ToleranceStudy
-from femladder.design.goal import MEASURES
 from femladder.design.reader import Design
-from femladder.view.text.quantities import figure
-from femladder.view.text.records import FORMAT, Record, design_record, versions
+from femladder.view.results.goals import goal_line, ideal_note, number, percent, row_for
+from femladder.view.text.records import Record, design_record, stamped
 from femladder.view.text.table import Table
 
 _DISTRIBUTIONS = {"normal": "normal, with ± at three standard deviations", "uniform": "uniform within ±"}
-
-
-def percent(share: float) -> str:
-    """With the digits to tell a share that is near 1 from 1."""
-    if math.isnan(share):
-        return "-"
-    digits = 1 if share in (0, 1) else max(1, math.ceil(-math.log10(max(min(share, 1 - share), 1e-8))) - 1)
-    return f"{100 * share:.{digits}f}"
-
-
-def measure_unit(design: Design, measure: str) -> tuple[str, float]:
-    """The label and size of the unit in which one of the MEASURES is shown."""
-    dimension, shown = MEASURES[measure].dimension, design.units.shown if design.units else {}
-    return ("%", 0.01) if dimension == "share" else shown.get(dimension, ("", 1.0))
 
 
 def verdict(study: ToleranceStudy) -> str:
@@ -38,7 +24,7 @@ def study_facts(study: ToleranceStudy) -> dict[str, str]:
     required = [each.written for each in study.design.goal.require if each.measure != "yield"]
     flanges = "both flanges err alike" if scatter.matched else "each flange errs on its own"
     return {
-        "Goal": "; ".join([f"stable {listed(map(spoken, study.states))}", *required]),
+        "Goal": goal_line(study.states, *required),
         "Scatter": f"{_DISTRIBUTIONS[scatter.distribution]}; {flanges}",
         "Samples": (
             f"{study.samples:,} with seed {study.seed}: "
@@ -60,16 +46,14 @@ def spreads_table(study: ToleranceStudy) -> Table:
 
 
 def _spread_row(design: Design, spread: Spread) -> dict[str, str]:
-    label, size = measure_unit(design, spread.measure)
+    shown = partial(number, design, spread.measure)
     deviation = 0.0 if spread.deviation < 1e-9 * abs(spread.mean) else spread.deviation
-    return {
-        "figure": spoken(spread.measure) + f" ({label})" * bool(label),
-        "state": spoken(spread.state or "all"),
-        "nominal": figure(None if math.isnan(spread.nominal) else spread.nominal / size, 4),
-        "mean": figure(spread.mean / size, 4),
-        "standard deviation": figure(deviation / size, 2),
-        "5 %": figure(spread.low / size, 4),
-        "95 %": figure(spread.high / size, 4),
+    return row_for(design, spread.measure, spread.state) | {
+        "nominal": shown(spread.nominal),
+        "mean": shown(spread.mean),
+        "standard deviation": shown(deviation, 2),
+        "5 %": shown(spread.low),
+        "95 %": shown(spread.high),
         "samples": f"{spread.count:,}",
     }
 
@@ -104,16 +88,13 @@ def notes(study: ToleranceStudy) -> list[str]:
         found.append(f"The advice for that yield is rough with fewer than {needed:,} samples.")
     if not study.design.part.spokes and "stiffness" not in {spread.measure for spread in study.spreads}:
         found.append("No stiffness is given, since an ideal ladder has one only along a straight axis.")
-    if not study.design.part.spokes and study.design.units:
-        found.append("These are ideal ladders, with spokes everywhere. Add [spokes] for the real ones.")
-    return found
+    return found + ideal_note(study.design)
 
 
 def study_record(study: ToleranceStudy) -> Record:
     """Figures are in SI units, or the model's if the design has none."""
     scatter = study.design.scatter
-    return {
-        "format": FORMAT,
+    record = {
         "design": design_record(study.design),
         "yield": study.share,
         "interval": study.interval,
@@ -135,5 +116,5 @@ def study_record(study: ToleranceStudy) -> Record:
             }
             for allowance in study.allowances
         ],
-        "versions": versions(),
     }
+    return stamped(record)

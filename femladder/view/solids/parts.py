@@ -70,9 +70,8 @@ def parts(
             f"spokes: this ladder is built with {len(form.spokes)}. Leave it out, or give 0 for none."
         )
     found, narrowest = [], np.inf
-    for side, ribbon in zip(
-        ("minus", "plus"), both(getattr(design.model if design else model, "ribbon", None)), strict=True
-    ):
+    ribbons = both(getattr(design.model if design else model, "ribbon", None))
+    for side, ribbon in zip(("minus", "plus"), ribbons, strict=True):
         section = _section(design, side, ribbon, form.positions)
         offsets = (_CORNERS * section[:, None]) @ getattr(form, f"{side}_frames")[:, :2]
         found.append(Part(side, (getattr(form, side)[:, None] + offsets)[None]))
@@ -82,11 +81,8 @@ def parts(
         spokes = int(np.clip(_SPOKES_PER_LENGTH * length, 4, len(form.positions) // 3)) + 1
     if spokes and form.spokes is not None:
         minus, plus = form.spokes.swapaxes(0, 1)
-        found.append(
-            Part(
-                "spokes", rods(minus, plus, np.gradient(minus, axis=0), min(radius, length / len(minus) / 3))
-            )
-        )
+        radius = min(radius, length / len(minus) / 3)
+        found.append(Part("spokes", rods(minus, plus, np.gradient(minus, axis=0), radius)))
     elif spokes and np.allclose(np.linalg.norm(form.plus - form.minus, axis=1), 1):
         found.append(Part("spokes", _nominal_spokes(form, spokes, radius)))
     return found

@@ -33,6 +33,10 @@ def figure(value: float | None, digits: int = 6) -> str:
     return "-" if value is None else f"{value + 0.0:.{digits}g}"
 
 
+def with_unit(value: float, unit: str, digits: int = 6) -> str:
+    return f"{figure(value, digits)} {unit}".rstrip()
+
+
 def digits_to_show(change: float, size: float) -> int:
     """The significant digits that a number of that `size` needs to show a `change` to three."""
     return 3 + math.ceil(math.log10(max(abs(size), change) / change))

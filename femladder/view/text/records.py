@@ -4,15 +4,19 @@ A key holds the model's dimensionless number. For a design with units, the same 
 `_newton` or `_newton_metre` after it holds the SI value.
 """
 
+import csv
+import io
 import json
 import math
 import platform
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import jax
 import numpy as np
 
 from femladder._version import __version__
+from femladder._words import printable
 from femladder.analysis.states import lowest_eigenvalues
 from femladder.built.equilibrium import State
 from femladder.design.reader import Design
@@ -23,6 +27,7 @@ from femladder.view.text.quantities import DIMENSIONS
 Record = dict[str, Any]
 
 FORMAT = 1
+_FORMULA_STARTS = ("=", "+", "-", "@")
 _AXIAL = ("force", "torque", "extension", "twist")
 _SI_NAMES = {"energy": "joule", "length": "metre", "force": "newton", "torque": "newton_metre"}
 _ALL_SI_NAMES = _SI_NAMES | {
@@ -77,6 +82,11 @@ def design_record(design: Design) -> Record:
     return record
 
 
+def stamped(record: Record) -> Record:
+    """A command's whole answer: with its format first, and what computed it last."""
+    return {"format": FORMAT, **record, "versions": versions()}
+
+
 def versions() -> dict[str, str]:
     return {
         "femladder": __version__,
@@ -99,3 +109,22 @@ def _plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [_plain(entry) for entry in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def csv_text(rows: Iterable[Mapping[str, Any]]) -> str:
+    """The keys of the first row are the headings. Numbers keep every digit, and None is an empty cell."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    for number, row in enumerate(rows):
+        if number == 0:
+            writer.writerow(map(_cell, row))
+        writer.writerow(map(_cell, row.values()))
+    return text.getvalue()
+
+
+def _cell(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    text = printable(value)
+    # A spreadsheet would run such a cell as a formula; the apostrophe keeps it text.
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text

@@ -8,9 +8,15 @@ from femladder.analysis.states import Analysis, Entry, lowest_eigenvalues
 from femladder.design.reader import Design
 from femladder.model.spoked import SpokedLadder
 from femladder.study.census.built.groups import kink_position
-from femladder.view.results.analysis.service import ideal_measures, limit_record, service_measures
+from femladder.view.results.analysis.service import has_mass, ideal_measures, limit_record, service_measures
 from femladder.view.results.analysis.verdict import cautions, notes, verdict
-from femladder.view.text.records import FORMAT, Record, design_record, measured, state_record, versions
+from femladder.view.text.records import (
+    Record,
+    design_record,
+    measured,
+    stamped,
+    state_record,
+)
 
 _THETA_SAMPLES = 101
 
@@ -36,13 +42,11 @@ def entry_record(design: Design, entry: Entry) -> Record:
 
 def _built_record(design: Design, entry: Entry) -> Record:
     state = entry.state
-    record = {"group": entry.number - entry.group.index(state)} | measured(
-        design, "potential", state.potential, "energy"
-    )
-    record |= measured(
-        design, "kink_position", kink_position(state) if state.kind == "perversion" else None, "length"
-    )
-    for key, _, dimension, value in (*service_measures(design, entry), *list(ideal_measures(entry))[3:]):
+    kink = kink_position(state) if state.kind == "perversion" else None
+    record: Record = {"group": entry.number - entry.group.index(state)}
+    record |= measured(design, "potential", state.potential, "energy")
+    record |= measured(design, "kink_position", kink, "length")
+    for key, _, dimension, value in (*service_measures(design, entry), *ideal_measures(entry)):
         record |= measured(design, key, value, dimension)
     return record | limit_record(design, entry) | {"ideal_stability": entry.ideal and entry.ideal.stability}
 
@@ -54,7 +58,7 @@ def _lists(design: Design, entry: Entry) -> Record:
     record = {"eigenvalues": lowest_eigenvalues(state, 3), "theta": state.theta(along)}
     if isinstance(design.model, SpokedLadder):
         record |= {"spoke_angles": state.spoke_angles} | measured(design, "tip", state.tip, "length")
-        if design.units is None or design.mass is not None:
+        if has_mass(design):
             record |= measured(design, "frequencies", entry.figures.frequencies, "frequency")
     return record
 
@@ -69,8 +73,7 @@ def analysis_record(analysis: Analysis) -> Record:
         | {"contact": transition.contact}
         for transition in analysis.transitions
     ]
-    return {
-        "format": FORMAT,
+    record = {
         "verdict": verdict(analysis),
         "notes": cautions(analysis) + notes(analysis),
         "complete": analysis.census.complete,
@@ -79,5 +82,5 @@ def analysis_record(analysis: Analysis) -> Record:
         "equilibria": equilibria,
         "barriers": transitions,
         **({"lost_under_weight": lost} if analysis.is_built else {}),
-        "versions": versions(),
     }
+    return stamped(record)

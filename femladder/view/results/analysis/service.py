@@ -1,10 +1,12 @@
 """A built ladder's stable states in service, and beside the ideal ladder's: as tables and as records."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any, NamedTuple
 
 from femladder.analysis.service import has_dead_load
 from femladder.analysis.states import Analysis, Entry
+from femladder.built.equilibrium import State
 from femladder.design.reader import Design
 from femladder.view.results.analysis.states import identity
 from femladder.view.text.quantities import cell, figure
@@ -20,6 +22,10 @@ class Measure(NamedTuple):
     value: float | None
 
 
+def has_mass(design: Design) -> bool:
+    return design.units is None or design.mass is not None
+
+
 def service_measures(design: Design, entry: Entry) -> Iterator[Measure]:
     """Those that the design has, whether or not this state does."""
     found, loading = entry.figures, design.loading
@@ -28,15 +34,11 @@ def service_measures(design: Design, entry: Entry) -> Iterator[Measure]:
         yield Measure("sag", "sag", "length", found.sag)
     yield Measure("axial_stiffness", "axial", "stiffness", stiffness and stiffness.axial)
     if loading is None or loading.support == "cantilever":
-        for way, name in enumerate(("soft", "stiff")):
-            yield Measure(
-                f"{name}_sideways_stiffness",
-                f"{name} side",
-                "stiffness",
-                stiffness and stiffness.sideways[way],
-            )
+        sideways = stiffness.sideways if stiffness else (None, None)
+        for name, value in zip(("soft", "stiff"), sideways, strict=True):
+            yield Measure(f"{name}_sideways_stiffness", f"{name} side", "stiffness", value)
     yield Measure("torsional_stiffness", "torsion", "torsional_stiffness", stiffness and stiffness.torsional)
-    if design.units is None or design.mass is not None:
+    if has_mass(design):
         first = None if found.frequencies is None else found.frequencies[0]
         yield Measure("first_frequency", "first frequency", "frequency", first)
     yield Measure("clearance", "clearance", "length", found.clearance)
@@ -50,23 +52,27 @@ def limit_record(design: Design, entry: Entry) -> dict[str, Any]:
 
 
 def _limit_cell(design: Design, entry: Entry) -> dict[str, str]:
-    limit, text = entry.figures.limit, figure(None)
-    if limit is not None:
-        text = (
-            f"{figure(limit.value, 4)}, {_FATES[limit.kind]}"
-            if limit
-            else f"over {figure(limit.searched, 4)}"
-        )
+    if (limit := entry.figures.limit) is None:
+        text = figure(None)
+    elif limit:
+        text = f"{figure(limit.value, 4)}, {_FATES[limit.kind]}"
+    else:
+        text = f"over {figure(limit.searched, 4)}"
     return {"limit / load": text} if has_dead_load(design.loading) else {}
 
 
-def ideal_measures(entry: Entry) -> Iterator[Measure]:
-    """Each of the built state's figures, and then the same of the ideal state that is most like it."""
-    for prefix, state, span in (("", entry.state, entry.span), ("ideal ", entry.ideal, entry.ideal_span)):
-        key = prefix.replace(" ", "_")
-        yield Measure(f"{key}energy", f"{prefix}energy", "energy", state.energy if state else None)
-        yield Measure(f"{key}theta_start", f"{prefix}θ(0)", "", float(state.theta(0.0)) if state else None)
-        yield Measure(f"{key}span", f"{prefix}length", "length", span)
+def ideal_measures(entry: Entry) -> list[Measure]:
+    """Those of the ideal state that is most like the entry's."""
+    return _overall(entry.ideal, entry.ideal_span, "ideal ")
+
+
+def _overall(state: State | None, span: float | None, prefix: str = "") -> list[Measure]:
+    key = prefix.replace(" ", "_")
+    return [
+        Measure(f"{key}energy", f"{prefix}energy", "energy", state.energy if state else None),
+        Measure(f"{key}theta_start", f"{prefix}θ(0)", "", float(state.theta(0.0)) if state else None),
+        Measure(f"{key}span", f"{prefix}length", "length", span),
+    ]
 
 
 def service_table(analysis: Analysis) -> Table:
@@ -86,7 +92,7 @@ def service_footnote(analysis: Analysis) -> str:
         text += " of a cantilever; the frequency is that of the floating ladder"
     if has_dead_load(loading):
         text += ". Limit / load is the factor on the loads at which the state is lost"
-    if analysis.design.units and analysis.design.mass is None:
+    if not has_mass(analysis.design):
         text += ". Give the flanges a density for the mass and the frequencies"
     return f"{text}. The joints are taken as rigid, so a real ladder is somewhat softer."
 
@@ -95,8 +101,7 @@ def ideal_table(analysis: Analysis) -> Table:
     rows = []
     for entry in analysis.leaders:
         if analysis.is_built and entry.holds and not entry.state.contact:
-            measures = list(ideal_measures(entry))
-            pairs = (measure for pair in zip(measures[:3], measures[3:], strict=True) for measure in pair)
+            pairs = chain(*zip(_overall(entry.state, entry.span), ideal_measures(entry), strict=True))
             verdict = entry.ideal.stability if entry.ideal else "absent"
             rows.append(identity(entry) | _cells(analysis.design, pairs) | {"ideal is": verdict})
     return Table("Beside the ideal ladder, with spokes everywhere", rows)
