@@ -37,6 +37,10 @@ def test_analyze_shows_the_built_states_beside_the_ideal_ones(femladder):
     beside = out.partition("Beside the ideal")[2].partition("In service")[0].splitlines()
     assert [row.split()[-1] for row in beside if row[:1].isdigit()] == ["unstable", "unstable", "stable"]
     assert "does not apply" in out and "spokes everywhere, and hold" not in out
+    # By symmetry the perversion has no twist, and the ring no length: the solver's noise is not shown.
+    stable = out.partition("Stable states")[2].partition("Beside the ideal")[0].splitlines()
+    perversion, ring = (row.split() for row in stable if row.startswith(("3", "4")))
+    assert (perversion[1], perversion[-2], ring[1], ring[-3]) == ("perversion", "0", "coiled", "0")
 
 
 def test_only_a_design_with_units_is_told_how_close_its_spokes_must_be(femladder):

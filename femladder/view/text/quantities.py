@@ -42,9 +42,9 @@ def digits_to_show(change: float, size: float) -> int:
     return 3 + math.ceil(math.log10(max(abs(size), change) / change))
 
 
-def denoised(value: float, scale: float) -> float:
-    """Zero in place of what is only rounding beside numbers of that size."""
-    return 0.0 if abs(value) < 1e-10 * abs(scale) else value
+def denoised(value: float, scale: float, noise: float = 1e-10) -> float:
+    """Zero in place of what is only rounding, or other `noise`, beside numbers of that size."""
+    return 0.0 if abs(value) < noise * abs(scale) else value
 
 
 def quantity(design: Design, dimension: str, value: float, digits: int = 6) -> str:

@@ -11,6 +11,9 @@ from femladder.study.census.equilibria import Census, has_sure_index
 from femladder.view.text.quantities import between, cell, denoised, figure
 from femladder.view.text.table import Table
 
+# Shares of the length. A built ladder's shape is solved for, and so is only as good as the solve's tolerance.
+_IDEAL_NOISE, _BUILT_NOISE = 1e-10, 1e-8
+
 
 def _morse_index(state: State, census: Census) -> str:
     return f"{state.morse_index}{'' if has_sure_index(state, census) else '?'}"
@@ -55,8 +58,9 @@ def _stable_row(analysis: Analysis, entry: Entry) -> dict[str, str]:
         design, "barrier", "energy", way.height if way else None, 6 if analysis.is_built else 8
     )
     row["over to"] = spoken(way.end.kind) + ("*" if way.contact else "") if way else figure(None)
-    row |= cell(design, "length", "length", denoised(entry.span, length))
-    row |= cell(design, "twist", "angle", None if state.twist is None else denoised(state.twist, length))
+    noise = _BUILT_NOISE if analysis.is_built else _IDEAL_NOISE
+    span, twist = (x if x is None else denoised(x, length, noise) for x in (entry.span, state.twist))
+    row |= cell(design, "length", "length", span) | cell(design, "twist", "angle", twist)
     for held, load in CONJUGATES.items():
         if is_held(design.loading) and getattr(design.loading, held) is not None:
             row |= cell(design, load, load, denoised(getattr(state, load), state.energy / length), 5)
