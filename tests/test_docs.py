@@ -48,6 +48,15 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
                 run_command(line, monkeypatch)
 
 
+@pytest.mark.long
+def test_the_readme_shows_what_its_data_sheet_gives(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    shown = dict(blocks(PAGES[0]))
+    Path("strip.toml").write_text(shown["toml"], encoding="utf-8")
+    run_command("femladder optimize strip.toml --out best.toml", monkeypatch)
+    assert capsys.readouterr().out.endswith(shown["text"])
+
+
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
     return {re.sub(r"[^\w\- ]", "", heading).lower().replace(" ", "-") for heading in headings}
