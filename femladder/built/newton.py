@@ -45,7 +45,7 @@ class _State(NamedTuple):
     released: Array
     shift: Array
     radius: Array
-    stride: Array  # downhill, the longest step along the softest mode
+    stride: Array  # the longest step along the softest mode
     last_step: Array
     last_size: Array
 
@@ -98,9 +98,9 @@ def _advance(linear: Linearization, weights: Array, controls: Controls, state: _
     softest = soften(probes, responses[:, 1:], weights)
     eigenvalue, mode = softest.values[0] - shift, softest.modes[:, 0]
     step, drift = without_noise(responses[:, 0], softest, weights, layout, problem)
-    reined, stride = False, state.stride
-    if controls.descend and state.released:
-        step, reined, stride = _reined(step, mode, weights, layout, stride)
+    reined, stride = state.released & (step_length(layout, step) > state.stride), state.stride
+    if is_traced(reined) or reined:
+        step, reined, stride = _reined(step, mode, weights, layout, stride, reined)
     # A constraint that the state cannot yet meet, as on a straight ladder, asks for an unbounded reaction.
     loads, demands = layout.split(vector).border, layout.split(step).border
     excess = xp.maximum(1, abs(demands).max() / (8 * (stiffness + abs(loads).max())))
@@ -153,19 +153,16 @@ def without_noise(
     return step - xp.clip(mode @ (weights * step), -drift / peak, drift / peak) * mode, drift
 
 
-def _reined(
-    step: Array, mode: Array, weights: Array, layout: Layout, stride: Array
-) -> tuple[Array, bool, Array]:
+def _reined(step: Array, mode: Array, weights: Array, layout: Layout, stride: Array, applies: Array) -> tuple:
     """The step with its soft part cut to `stride`, whether that changed it, and the next stride.
 
     Until the rest has relaxed that part is mostly error, so the stride grows slowly till then.
     """
-    along = mode @ (weights * step)
-    stiff, soft = step - along * mode, abs(along) * step_length(layout, mode)
-    if soft <= stride:
-        return step, False, stride
-    growth = 1.4 if step_length(layout, stiff) < stride / 2 else 1.15
-    return stiff + stride / soft * along * mode, True, growth * stride
+    soft = mode @ (weights * step) * mode
+    length = step_length(layout, soft)
+    cut = applies & (length > stride)
+    growth = choose(step_length(layout, step - soft) < stride / 2, 1.4, 1.15)
+    return step - choose(cut, 1 - stride / length, 0.0) * soft, cut, choose(cut, growth, 1.0) * stride
 
 
 def step_length(layout: Layout, step: Array) -> Array:

@@ -135,8 +135,9 @@ def test_an_unstable_state_has_no_frequencies():
         STATES["saddle"]().frequencies(1)
 
 
-@pytest.mark.parametrize("warp", [1.06, 1.07, 1.072])
-def test_a_descent_stops_in_the_shallow_well_beside_a_fold(warp):
+@pytest.mark.parametrize("warp", [1.03, 1.06, 1.072])
+@pytest.mark.parametrize("find", [fl.minimize, fl.solve])
+def test_no_step_leaps_the_shallow_well_beside_a_fold(find, warp):
     # A separate rod solver puts the helix's fold at a warp of 1.07254.
-    state = fl.minimize(prototype(warp=warp), "left_helix")
+    state = find(prototype(warp=warp), "left_helix")
     assert (state.kind, state.stability) == ("left_helix", "stable")
