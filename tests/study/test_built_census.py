@@ -1,13 +1,18 @@
 """The expected states of the six-spoke prototype come from a separate strain-based rod solver."""
 
+from functools import partial
+from itertools import product
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import femladder as fl
+from femladder.built.linearization import Linearization
 from femladder.study.census.built import solves
 from femladder.study.census.built.groups import grouped, kink_position
+from femladder.study.census.built.starts import kink
+from femladder.study.census.equilibria import collection_for
 
 LENGTH, BENDING = 3.14, 0.003735
 
@@ -61,6 +66,50 @@ def test_the_search_stops_at_its_budget_and_says_so(monkeypatch):
     census = fl.equilibria(prototype(0))
     assert "limit of work" in census.reason
     assert sorted(state.kind for state in census.stable) == ["left_helix", "right_helix"]
+
+
+def strip(bays):
+    ideal = fl.Ladder(bays, 0.004356, 0.000508, stretch_stiffness=1200)
+    return fl.SpokedLadder(ideal, bays + 1, fl.Ribbon(0.1, 0.000307, 0.3))
+
+
+@pytest.fixture
+def work(monkeypatch):
+    """The size of every linearization, whether or not the search charges itself for it."""
+    sizes, linearize = [], Linearization.__init__
+
+    def counted(self, layout, *others, **named):
+        sizes.append(5 + layout.segments * (layout.degree / 9) ** 2)
+        linearize(self, layout, *others, **named)
+
+    monkeypatch.setattr(Linearization, "__init__", counted)
+    return sizes
+
+
+@pytest.mark.long
+def test_kinks_that_crease_are_found_in_every_bay_that_pins_them(work):
+    census = fl.equilibria(strip(12))
+    assert sum(work) < 4 / 3 * 100_000
+    assert "failed as the mesh was refined" in census.reason and "limit of work" in census.reason
+    assert {state.kind for state in census.stable[:2]} == {"left_helix", "right_helix"}
+    kinks = {(int(kink_position(s)), bool(s.spoke_angles[0] < 0)): s for s in census.stable[2:]}
+    assert len(census.stable) == 14 and set(kinks) == set(product(range(3, 9), (False, True)))
+    for (bay, rises), state in kinks.items():
+        assert state.spoke_angles == pytest.approx(kinks[11 - bay, not rises].spoke_angles[::-1], abs=1e-3)
+
+    # A descent from θ alone refines a mesh of its own.
+    moved, fresh = kinks[3, True], collection_for(census.model, None)
+    for helix in census.stable[:2]:
+        fresh.add(helix)
+    alone = fresh.find(partial(np.interp, xp=fresh.stations, fp=kink(fresh, 1, 3.45)), descend=True)
+    assert alone.stable and alone.spoke_angles == pytest.approx(moved.spoke_angles, abs=10 * moved.error)
+
+
+@pytest.mark.long
+def test_hundreds_of_spokes_get_the_same_work_and_keep_their_helices(work):
+    census = fl.equilibria(strip(300))
+    assert sum(work) < 4 / 3 * 100_000 and "limit of work" in census.reason
+    assert {"left_helix", "right_helix"} <= {state.kind for state in census.stable}
 
 
 def stand_in(theta, kind="perversion", stability="stable"):

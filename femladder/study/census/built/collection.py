@@ -16,6 +16,7 @@ from femladder.study.census.collection import Collection, Foot
 
 _SAME = 5e-3  # radians, and shares of the length
 _KICK = 0.05
+_FEW_STEPS = 12
 _STRIDE = 0.2  # radians: a longer step down could pass over a pinned kink
 
 # The search walks down from each saddle to find minima, and `barriers` would take the same walks again.
@@ -42,8 +43,13 @@ class BuiltCollection(Collection):
 
     def find_unbuckled(self, state: SpokedEquilibrium) -> SpokedEquilibrium | None:
         """From θ alone the bays start unbuckled, and a few of Newton's steps leave them so."""
-        controls = self._controls(descend=False)._replace(iterations=12)
+        controls = self._controls(descend=False)._replace(iterations=_FEW_STEPS)
         return self._reach(lambda: begin(self.task, state.theta), controls)[0]
+
+    def find_moved(self, state: SpokedEquilibrium, bays: int) -> SpokedEquilibrium | None:
+        """A laborious minimum, moved along the ladder by that many bays, if it holds there."""
+        controls = self._controls(descend=True)._replace(iterations=_FEW_STEPS)
+        return self.solves.reach_moved(state, bays, controls) if self.solves.can_go_on() else None
 
     def walk_down(self, saddle: SpokedEquilibrium, side: int) -> Foot | None:
         feet = _FEET.setdefault(saddle, {})

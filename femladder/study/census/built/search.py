@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from femladder._words import counted
 from femladder.built.equilibrium import SpokedEquilibrium
 from femladder.built.task import Task
 from femladder.model.loading import Loading
@@ -53,8 +54,13 @@ class Search:
         self._buckle_other_ways()
         self._walk_down_saddles()
         self._join_neighbours()
-        reason = "a built ladder is searched from many starts, which may miss a state"
-        return reason + ", and the search stopped at its limit of work" * self.found.solves.ran_out
+        reason, solves = (
+            "a built ladder is searched from many starts, which may miss a state",
+            self.found.solves,
+        )
+        if solves.unresolved:
+            reason += f", and {counted(solves.unresolved, 'solve')} failed as the mesh was refined"
+        return reason + ", and the search stopped at its limit of work" * solves.ran_out
 
     def descend_from_ideal_states(self) -> None:
         for state in self._ideal:

@@ -15,6 +15,8 @@ from femladder.model.loading import Loading, is_loaded
 from femladder.solver.equilibrium import Equilibrium
 from femladder.solver.task import Task as IdealTask
 from femladder.study.census.built.collection import BuiltCollection
+from femladder.study.census.built.groups import kink_position
+from femladder.study.census.built.moving import has_equal_bays
 from femladder.study.census.ideal.collection import IdealCollection
 from femladder.study.census.ideal.many_guesses import add_minima
 from femladder.study.census.ideal.search import fill
@@ -22,6 +24,7 @@ from femladder.study.census.ideal.search import fill
 _MOST_E_FOLDINGS = 24  # past this the ideal census can take minutes, and its minima must do
 _OFF_CENTRE = 0.45  # of a bay: from the very middle, only rounding would break the symmetry
 _FINE = 0.25  # bays shorter than this share of a kink's width hardly pin it
+_END_BAYS = 2  # from these a kink mostly slides out, which is cheaper to watch on the first mesh
 
 
 def ideal_states(model: Model, loading: Loading | None) -> list[Equilibrium]:
@@ -70,7 +73,9 @@ def descend_from_kinks(found: BuiltCollection, descend: Callable[[Any], Any]) ->
 
     def end_of(sense: float, bay: int) -> Any:
         if (sense, bay) not in reached:
-            reached[sense, bay] = descend(kink(found, sense, middles[bay]))
+            reached[sense, bay] = _kink_moved_to(found, sense, bay) or descend(
+                kink(found, sense, middles[bay])
+            )
         return reached[sense, bay]
 
     along, middle, last = np.copysign(1, found.task.ideal.scales.warp), len(bays) // 2, len(bays) - 1
@@ -90,6 +95,22 @@ def descend_from_kinks(found: BuiltCollection, descend: Callable[[Any], Any]) ->
         same_end = end_of(sense, first) is end_of(sense, second)
         if second - first > 1 and not (is_fine and same_end):
             spans += [(sense, first, (first + second) // 2), (sense, (first + second) // 2, second)]
+
+
+def _kink_moved_to(found: BuiltCollection, sense: float, bay: int) -> Any:
+    """Refining the mesh around a pinned kink is most of its cost, and one bay's mesh serves for the next."""
+    if min(bay, len(found.stations) - 2 - bay) < _END_BAYS or not has_equal_bays(found.task):
+        return None
+    distances = {
+        state: bay + 1 - int(np.searchsorted(found.stations, kink_position(state)))
+        for state in found.solves.laborious
+        if state.stable and _has_kink(state, sense)
+    }
+    if not distances:
+        return None
+    nearest, distance = min(distances.items(), key=lambda entry: abs(entry[1]))
+    state = found.find_moved(nearest, distance) if distance else None
+    return state and found.add(state)
 
 
 def _has_kink(state: Any, sense: float) -> bool:
