@@ -59,13 +59,11 @@ class BuiltPlan:
         """And whether every descent ended with a verdict."""
         try:
             found = _Watched(Task.of(*self.case_at(values)))
-            search = Search(found)
-            search.descend_from_ideal_states()
-            search.descend_from_angles_and_kinks()
+            minima = Search(found).find_minima()
         except (ConvergenceError, InputError):
             return [], False
-        decided = all(state.stable or state.contact for state in search.minima)
-        return search.minima, decided and not found.lost_one
+        decided = all(state.stable or state.contact for state in minima)
+        return minima, decided and not found.lost_one
 
 
 class _Watched(BuiltCollection):

@@ -19,13 +19,10 @@ _MOST_BUCKLES = 6  # negative modes of one state that are tried both ways
 
 
 def stable_states(model: SpokedLadder, loading: Loading | None = None) -> list[SpokedEquilibrium]:
-    """The minima that the census's starts lead down to, with no search for saddles."""
+    """The minima of a census, without the cost of its saddles."""
     task = Task.of(model, loading)
     task.require_slack()
-    search = Search(BuiltCollection(task))
-    search.descend_from_ideal_states()
-    search.descend_from_angles_and_kinks()
-    return search.minima
+    return Search(BuiltCollection(task)).find_minima()
 
 
 class Search:
@@ -38,36 +35,40 @@ class Search:
         self._unwalked: list[SpokedEquilibrium] = []
 
     @property
-    def minima(self) -> list[SpokedEquilibrium]:
+    def _minima(self) -> list[SpokedEquilibrium]:
         return [state for state in self.found.states if state.stability != "unstable"]
+
+    def find_minima(self) -> list[SpokedEquilibrium]:
+        """Those that the census's starts lead down to, with no search for saddles."""
+        self._descend_from_ideal_states()
+        self._descend_from_angles_and_kinks()
+        return self._minima
 
     def run(self) -> str:
         """Returns why the census may be incomplete."""
-        self.descend_from_ideal_states()
+        self._descend_from_ideal_states()
         for state in self._ideal:
             if state.morse_index == 1 and not state.contact:
                 self._keep_saddle(self.found.find(state.theta))
         with self.found.solves.saving(0.4):
-            self.descend_from_angles_and_kinks()
+            self._descend_from_angles_and_kinks()
         self._walk_down_saddles()
         self._join_neighbours()
         self._buckle_other_ways()
         self._walk_down_saddles()
         self._join_neighbours()
-        reason, solves = (
-            "a built ladder is searched from many starts, which may miss a state",
-            self.found.solves,
-        )
+        solves = self.found.solves
+        reason = "a built ladder is searched from many starts, which may miss a state"
         if solves.unresolved:
             reason += f", and {counted(solves.unresolved, 'solve')} failed as the mesh was refined"
         return reason + ", and the search stopped at its limit of work" * solves.ran_out
 
-    def descend_from_ideal_states(self) -> None:
+    def _descend_from_ideal_states(self) -> None:
         for state in self._ideal:
             if state.morse_index == 0 and not (state.contact and not self.found.wraps):
                 self._descend(state.theta(self.found.stations))
 
-    def descend_from_angles_and_kinks(self) -> None:
+    def _descend_from_angles_and_kinks(self) -> None:
         for angles in uniform_angles(self.found):
             self._descend(angles)
         descend_from_kinks(self.found, self._descend)
@@ -108,7 +109,7 @@ class Search:
 
     def _buckle_other_ways(self) -> None:
         """If a state is unstable with its bays unbuckled, each way for it to fall is another form."""
-        for first, *_ in grouped([state for state in self.minima if not state.contact]):
+        for first, *_ in grouped([state for state in self._minima if not state.contact]):
             flat = self.found.find_unbuckled(first)
             if flat is not None and flat.stability == "unstable":
                 if flat.morse_index == 1:

@@ -183,10 +183,9 @@ class BuiltCurve(Curve):
 
         search = Search(BuiltCollection(self.task(value / self.scale)))
         with search.found.solves.saving(1 - _CENSUS_SHARE):
-            search.descend_from_ideal_states()
-            search.descend_from_angles_and_kinks()
+            minima = search.find_minima()
         self.cut_short += [value] * search.found.solves.ran_out
-        return search.minima
+        return minima
 
     def _pose(self, layout: Layout, parameter: float) -> Problem:
         return self.task(parameter).problem(layout)
