@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from femladder._errors import ConvergenceError, InputError
 from femladder.analysis.sweep import Sweep
+from femladder.analysis.traits import is_usable
 from femladder.design.parameters import Parameter, vary_together
 from femladder.model.case import Case
 from femladder.study.continuation.branch import Boundary, Branch, Event
@@ -54,4 +55,4 @@ def _stable_kind(branch: Branch, event: Event) -> str | None:
     marked = {other.position for other in branch.events}
     ahead, behind = range(event.position, len(branch.states)), range(event.position, -1, -1)
     beside = [branch.states[i] for side in (behind, ahead) for i in [i for i in side if i not in marked][:1]]
-    return next((state.kind for state in beside if state.stable and not state.contact), None)
+    return next((state.kind for state in beside if is_usable(state)), None)

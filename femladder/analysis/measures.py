@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from femladder._errors import ConvergenceError
 from femladder.analysis.response import response_of
+from femladder.analysis.traits import is_usable
 from femladder.built.equilibrium import SpokedEquilibrium
 from femladder.design.goal import MEASURES, STATES, Requirement
 from femladder.design.reader import Design
@@ -42,7 +43,7 @@ def wells_of(design: Design, *, saddles: bool = True) -> dict[str, Well]:
     wells = {
         state.kind: Well(state, tuple(dict.fromkeys(way.saddle for way in ways if way.start is state)))
         for state in sorted(states, key=lambda state: -state.potential)
-        if state.stable and not state.contact
+        if is_usable(state)
     }
     return {kind: wells[kind] for kind in (*STATES, *wells) if kind in wells}
 

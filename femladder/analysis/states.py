@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from femladder.analysis.service import Figures, Service
+from femladder.analysis.traits import has_frequencies, is_usable
 from femladder.analysis.weight import Loss, losses
 from femladder.built.equilibrium import State
 from femladder.design.reader import Design
@@ -73,19 +74,15 @@ class Analysis:
         """A group's first state stands for it in service, but each can have its own frequencies."""
         census = equilibria(design.model, loading=design.loading)
         transitions, ideal, lost, wanted = census._transitions, [], [], []
+        modes = ["frequencies"] * has_frequencies(design)
         if isinstance(design.model, SpokedLadder):
             ideal = ideal_states(design.ideal.model, design.ideal.loading)
             lost = losses(design.model, design.loading)
-            has_mass = design.units is None or design.mass is not None
-            wanted = ["unloaded", "sag", "stiffness", "limit", "clearance", *["frequencies"] * has_mass]
+            wanted = ["unloaded", "sag", "stiffness", "limit", "clearance", *modes]
         entries: list[Entry] = []
         for group in listed_groups(census):
             for state in group:
-                names = (
-                    wanted
-                    if state is group[0]
-                    else ["frequencies"] * (all_frequencies and "frequencies" in wanted)
-                )
+                names = wanted if state is group[0] else modes * all_frequencies
                 figures = Service(state).figures(names * is_usable(state))
                 known = cross_check(state), _easiest(transitions, state), _most_alike(ideal, state)
                 entries.append(Entry(len(entries) + 1, state, group, *known, figures))
@@ -136,10 +133,6 @@ def lowest_eigenvalues(state: State, count: int = 1) -> np.ndarray:
     held = (getattr(state.loading, name, None) for name in ("extension", "twist", "root_angle"))
     free = state.model.spoke_count - sum(value is not None for value in held)
     return state.spectrum(min(count, free)) if free > 0 else np.empty(0)
-
-
-def is_usable(state: State) -> bool:
-    return bool(state.stable and not state.contact)
 
 
 def is_compressed(state: State) -> bool:

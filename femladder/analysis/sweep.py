@@ -8,7 +8,8 @@ from itertools import pairwise
 from typing import Any
 
 from femladder._errors import ConvergenceError
-from femladder.analysis.states import is_usable, listed_groups
+from femladder.analysis.states import listed_groups
+from femladder.analysis.traits import is_usable
 from femladder.built.equilibrium import State
 from femladder.design.parameters import Parameter
 from femladder.design.reader import Design

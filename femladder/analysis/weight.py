@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from femladder._errors import ConvergenceError
+from femladder.analysis.traits import is_usable
 from femladder.model.case import Case
 from femladder.model.loading import Loading
 from femladder.model.spoked import SpokedLadder
@@ -41,7 +42,7 @@ def losses(model: SpokedLadder, loading: Loading | None) -> list[Loss]:
     if loading is None or not np.any(loading.gravity):
         return []
     weight = _Weight(model, loading)
-    weightless = [state for state in stable_states(*weight.at(0.0)) if state.stable and not state.contact]
+    weightless = [state for state in stable_states(*weight.at(0.0)) if is_usable(state)]
     doubtful = [state for state in weightless if not _clearly_holds(state, loading)]
     found = (_loss(state, weight) for group in grouped(doubtful) for state in group[:_MOST_FOLLOWED])
     return [loss for loss in found if loss is not None]

@@ -25,18 +25,6 @@ def warp_limits(epsilon: Array, length: Array) -> WarpLimits:
     return WarpLimits(2 * root * first, 2 * root * np.hypot(1, first), 2 * root * np.hypot(1, second))
 
 
-def short_limits(epsilon: Array, length: Array) -> WarpLimits:
-    """The asymptotes for √ε·L ≪ 1."""
-    centre, half_width = np.pi / length, epsilon * length / np.pi
-    return WarpLimits(centre - half_width, centre + half_width, 2 * centre + half_width / 2)
-
-
-def long_limits(epsilon: Array, length: Array) -> WarpLimits:
-    """The asymptotes for √ε·L ≫ 1."""
-    root = np.sqrt(epsilon) + 0 * length
-    return WarpLimits(8 * root * np.exp(-root * length), 2 * root, 2 * root)
-
-
 def exact_windows(ladder: Ladder) -> dict[str, list[tuple[float, float]]]:
     """What `windows` finds in `warp`, from 0 upwards, in closed form. The ladder's own warp plays no part.
 

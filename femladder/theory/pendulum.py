@@ -35,16 +35,6 @@ def quarter_period(nu: Array) -> np.ndarray:
     return complete_integral(_complement(nu)) / np.sqrt(1 + np.maximum(nu, 0))
 
 
-def perversion(x: Array, reduced_length: Array, nu: Array) -> np.ndarray:
-    """θ at x = 2R/L − 1 of the state centred on θ = 0."""
-    return swing(reduced_length * x, nu).theta
-
-
-def left_helix(x: Array, reduced_length: Array, nu: Array) -> np.ndarray:
-    """θ at x = 2R/L − 1 of the state centred on θ = π/2, for ν > 0."""
-    return swing(reduced_length * x + quarter_period(nu), nu).theta
-
-
 def rotation_root(quarter: Array) -> np.ndarray:
     """√ν of the rotating orbit with k(ν) = `quarter`."""
     quarter = np.asarray(quarter, dtype=float)

@@ -4,8 +4,8 @@ import pytest
 
 import femladder as fl
 from femladder.theory.elliptic import complete_integral, jacobi
-from femladder.theory.limits import long_limits, short_limits, warp_limits
-from femladder.theory.pendulum import all_profiles, left_helix, perversion, quarter_period, rotation_root
+from femladder.theory.limits import warp_limits
+from femladder.theory.pendulum import all_profiles, quarter_period, rotation_root, swing
 from tests.cases import EQUILIBRIA, WINDOWS, build
 
 LENGTHS = (0.001, 0.035, 0.5, 2.0, 6.0, 15.0)
@@ -51,13 +51,13 @@ def test_quarter_period(nu):
 def test_profiles(length):
     natural = float(exact_level(length))
     for nu in (-0.6, -min(natural, 0.5), natural / 3, 2 * natural):
-        theta, exact = perversion(X, length, nu), mp.mpf(nu)
+        theta, exact = swing(length * X, nu).theta, mp.mpf(nu)
         expected = [sn_cn(length * mp.sqrt(1 + exact) * x, 1 / (1 + exact)) for x in X]
         assert np.stack([np.sin(theta), np.cos(theta)], axis=1) == pytest.approx(
             np.array(expected), abs=1e-12
         )
         if nu > 0:
-            theta = left_helix(X, length, nu) - np.pi / 2
+            theta = swing(length * X + quarter_period(nu), nu).theta - np.pi / 2
             expected = [sn_cn(length * mp.sqrt(exact) * x, -1 / exact) for x in X]
             assert np.stack([np.sin(theta), np.cos(theta)], axis=1) == pytest.approx(
                 np.array(expected), abs=1e-12
@@ -74,8 +74,9 @@ def test_limits(length):
 def test_limits_meet_their_asymptotes():
     # On a short ladder it is the departure from π/L and 2π/L that has to be right.
     leading = np.pi / 0.1 * np.array([1, 1, 2])
-    assert warp_limits(0.04, 0.1) - leading == pytest.approx(short_limits(0.04, 0.1) - leading, rel=1e-3)
-    assert list(warp_limits(0.04, 75)) == pytest.approx(list(long_limits(0.04, 75)), rel=1e-5)
+    departure = 0.04 * 0.1 / np.pi * np.array([-1, 1, 0.5])
+    assert warp_limits(0.04, 0.1) - leading == pytest.approx(departure, rel=1e-3)
+    assert list(warp_limits(0.04, 75)) == pytest.approx([1.6 * np.exp(-15), 0.4, 0.4], rel=1e-5)
 
 
 def test_limits_serve_a_whole_map():

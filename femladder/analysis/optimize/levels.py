@@ -10,6 +10,7 @@ from scipy.special import ndtr, ndtri
 from femladder.analysis.measures import Figure, Well, figures_of, measure
 from femladder.analysis.optimize.trials import Bench, Trial
 from femladder.analysis.states import lowest_eigenvalues
+from femladder.analysis.traits import peak_angle
 from femladder.design.goal import MEASURES, Requirement
 
 _SIGNED = ("length", "twist")
@@ -54,12 +55,15 @@ class Aim:
         """0 if the requirements are met. A figure that cannot be found does not meet them."""
         return -min(lowest(self.slacks(trial, require)), 0.0)
 
+    def met(self, trial: Trial) -> list[Requirement]:
+        return [each for each in self.require if not self.shortfall(trial, [each])]
+
     def meets(self, trial: Trial) -> bool:
         return self.bench.holds(trial) and not self.shortfall(trial)
 
     def score(self, trial: Trial) -> tuple[int, float, float]:
         """By which any two trials can be ranked."""
-        stable = sum(kind in trial.wells for kind in self.bench.kinds)
+        stable = len(self.bench.kinds) - len(self.bench.missing(trial))
         if not self.bench.holds(trial):
             return stable, -math.inf, -math.inf
         return stable, -self.shortfall(trial), lowest(self.merits(trial))
@@ -92,8 +96,7 @@ def firmness(trial: Trial, kinds: Iterable[str]) -> np.ndarray:
     """
     sizes = []
     for state in (trial.wells[kind].state for kind in kinds):
-        peak = abs(state.theta(np.linspace(0, state.model.length, 65))).max()
-        sizes += [min(lowest_eigenvalues(state), default=1.0), np.pi - peak]
+        sizes += [min(lowest_eigenvalues(state), default=1.0), np.pi - peak_angle(state, 65)]
     return np.log(np.maximum(sizes, _TINY))
 
 

@@ -63,10 +63,10 @@ def nearest(bench: Bench, trials: Iterable[Trial]) -> Trial:
     """Of the designs with most of the wanted states, the one nearest to a change of stability."""
 
     def count(trial: Trial) -> tuple[bool, int]:
-        return trial.design is not None, sum(kind in trial.wells for kind in bench.kinds)
+        return trial.design is not None, -len(bench.missing(trial))
 
     def remoteness(trial: Trial) -> tuple[bool, float]:
-        missing = [kind for kind in bench.kinds if kind not in trial.wells and trial.design]
+        missing = bench.missing(trial) if trial.design else []
         unstable = [
             s for kind in missing if (s := bench.solved(solve, trial.design, kind)) and s.kind == kind
         ]

@@ -23,8 +23,7 @@ def rounded(aim: Aim, optimum: Trial) -> Trial:
         if not bench.holds(optimum) or not bench.holds(other):
             return aim.score(other)[0] >= least[0]
         if not aim.meets(optimum):
-            met = [each for each in aim.require if not aim.shortfall(optimum, [each])]
-            return not aim.shortfall(other, met) and aim.score(other)[1] >= least[1] - LOSS
+            return not aim.shortfall(other, aim.met(optimum)) and aim.score(other)[1] >= least[1] - LOSS
         is_as_good = aim.score(other)[2] >= least[2] or math.isclose(
             aim.value(other), aim.value(optimum), rel_tol=LOSS
         )

@@ -1,6 +1,6 @@
 """Which combinations of choices to try, where to start in each, and what to do about a goal out of reach."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice
@@ -13,6 +13,7 @@ from femladder.analysis.optimize.levels import Aim, firmness
 from femladder.analysis.optimize.region import explore, nearest
 from femladder.analysis.optimize.space import Picks
 from femladder.analysis.optimize.trials import Trial
+from femladder.design.goal import Requirement
 
 _AMPLY = 0.01  # the slack at which a requirement that was missed counts as met
 
@@ -34,11 +35,15 @@ def improved(aim: Aim, start: Trial, free: np.ndarray | None = None) -> Summit:
         start = _with_saddles(aim, start, free)
     summit = Summit(start, True)
     if not aim.meets(start):
-        summit = Climb(aim, aim.slacks, partial(aim.slacks, require=()), free, _AMPLY).run(start)
+        summit = _meeting(aim, aim.require, (), free).run(start)
     if not aim.meets(summit.trial):
         return summit
     start = _with_saddles(aim, summit.trial, free) if aim.objective == "barrier" else summit.trial
     return Climb(aim, aim.merits, aim.slacks, free).run(start)
+
+
+def _meeting(aim: Aim, sought: Sequence[Requirement], kept: Sequence[Requirement], free: np.ndarray) -> Climb:
+    return Climb(aim, partial(aim.slacks, require=sought), partial(aim.slacks, require=kept), free, _AMPLY)
 
 
 def _with_saddles(aim: Aim, trial: Trial, free: np.ndarray) -> Trial:
@@ -51,8 +56,8 @@ def _with_saddles(aim: Aim, trial: Trial, free: np.ndarray) -> Trial:
     def eigenvalues(each: Trial) -> np.ndarray:
         return firmness(each, bench.kinds)[::2]
 
-    met = [each for each in aim.require if not aim.shortfall(trial, [each])]
-    inward = Climb(aim, eigenvalues, partial(aim.slacks, require=met), free, eigenvalues(trial).min() + 2)
+    met = partial(aim.slacks, require=aim.met(trial))
+    inward = Climb(aim, eigenvalues, met, free, eigenvalues(trial).min() + 2)
     firmer = inward.run(trial).trial
     return found if firmer is trial else bench.counted(firmer)
 
@@ -63,12 +68,10 @@ def compromise(aim: Aim, trial: Trial) -> Trial:
         return trial
     found, free = [], np.arange(len(trial.place))
     for blocker in (each for each in aim.require if aim.shortfall(trial, [each])):
-        others = partial(aim.slacks, require=[each for each in aim.require if each is not blocker])
-        start = Climb(aim, others, partial(aim.slacks, require=()), free, _AMPLY).run(trial).trial
-        if (others(start) >= 0).all():
-            found.append(
-                Climb(aim, partial(aim.slacks, require=[blocker]), others, free, _AMPLY).run(start).trial
-            )
+        others = [each for each in aim.require if each is not blocker]
+        start = _meeting(aim, others, (), free).run(trial).trial
+        if not aim.shortfall(start, others):
+            found.append(_meeting(aim, [blocker], others, free).run(start).trial)
     return max(found, key=aim.score, default=trial)
 
 

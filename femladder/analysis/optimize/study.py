@@ -14,6 +14,7 @@ from femladder.analysis.optimize.search import EFFORTS, Search, improved
 from femladder.analysis.optimize.space import Space
 from femladder.analysis.optimize.trials import Bench, Trial
 from femladder.analysis.tolerance.study import check_run, checked_samples
+from femladder.analysis.traits import wanted_kinds
 from femladder.design.goal import Range
 from femladder.design.reader import Design, parse_design
 from femladder.study.batches.job import Progress
@@ -43,11 +44,7 @@ def optimize(
     full_samples = checked_samples(design, samples, seed) if "yield" in measures else effort.samples
     bench = Bench(space, (), int(seed), samples or effort.samples)
     own = bench.counted(Trial(*space.own(), design, {}))
-    bench.kinds = tuple(
-        dict.fromkeys([*(goal.stable or own.wells), *(r.state for r in goal.require if r.state)])
-    )
-    if not bench.kinds:
-        raise InputError("the nominal design has no stable state. Name the wanted ones in goal.stable.")
+    bench.kinds = wanted_kinds(design, own.wells)
 
     aim = Aim(bench, objective, goal.require)
     search = Search(aim, effort, progress or (lambda done, total: None))
@@ -147,7 +144,7 @@ def _settings(space: Space, optimum: Trial, final: Trial) -> tuple[Setting, ...]
 def _misses(aim: Aim, trial: Trial) -> tuple[Miss, ...]:
     bench = aim.bench
     if not bench.holds(trial):
-        return tuple(Miss(kind) for kind in bench.kinds if kind not in trial.wells)
+        return tuple(map(Miss, bench.missing(trial)))
     return tuple(
         Miss(figure[1], each, value)
         for each in aim.require

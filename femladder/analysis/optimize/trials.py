@@ -13,6 +13,7 @@ from femladder.analysis.measures import Figure, Well, measure, wells_of
 from femladder.analysis.optimize.space import Picks, Space
 from femladder.analysis.tolerance.results import Yield
 from femladder.analysis.tolerance.study import estimate_yield
+from femladder.analysis.traits import is_pass, is_usable
 from femladder.design.reader import Design
 from femladder.study.verbs import minimize, solve
 
@@ -46,7 +47,10 @@ class Bench:
     refusal: InputError | None = None  # why the last design that could not be made was refused
 
     def holds(self, trial: Trial) -> bool:
-        return all(kind in trial.wells for kind in self.kinds)
+        return not self.missing(trial)
+
+    def missing(self, trial: Trial) -> list[str]:
+        return [kind for kind in self.kinds if kind not in trial.wells]
 
     def figure(self, trial: Trial, figure: Figure) -> float:
         """In SI units, and NaN if it cannot be found."""
@@ -71,7 +75,7 @@ class Bench:
         for kind in self.kinds if design else ():
             known = [hint.wells[kind].state for hint in hints if kind in hint.wells]
             for guess in (*known[:1], kind):
-                if kind not in wells and _is_usable(state := self.solved(minimize, design, guess)):
+                if kind not in wells and is_usable(state := self.solved(minimize, design, guess)):
                     wells.setdefault(state.kind, Well(state))
         return Trial(picks, place, design, wells)
 
@@ -93,12 +97,12 @@ class Bench:
             return self.counted(trial) if design else trial
         for kind in self.kinds:
             found = (self.solved(verb, design, near.wells[kind].state) for verb in (solve, minimize))
-            states[kind] = next((state for state in found if _is_usable(state) and state.kind == kind), None)
+            states[kind] = next((state for state in found if is_usable(state) and state.kind == kind), None)
             if states[kind] is None:
                 return trial
         carried, wells = cache(lambda saddle: self.solved(solve, design, saddle)), {}
         for kind, state in states.items():
-            if all(_is_pass(carried(saddle), state) for saddle in near.wells[kind].saddles):
+            if all(_leads_out(carried(saddle), state) for saddle in near.wells[kind].saddles):
                 wells[kind] = _lowest_first(state, map(carried, near.wells[kind].saddles))
             elif halvings and self.holds(half := self.followed(near, (near.place + place) / 2, halvings - 1)):
                 return self.followed(half, place, halvings - 1)
@@ -127,14 +131,8 @@ class Bench:
         return state
 
 
-def _is_usable(state: Any) -> bool:
-    return state is not None and bool(state.stable and not state.contact)
-
-
-def _is_pass(saddle: Any, state: Any) -> bool:
-    if saddle is None or saddle.contact or saddle.stability != "unstable":
-        return False
-    return bool(saddle.morse_index == 1 and saddle.potential > state.potential)
+def _leads_out(saddle: Any, state: Any) -> bool:
+    return is_pass(saddle) and not saddle.contact and bool(saddle.potential > state.potential)
 
 
 def _lowest_first(state: Any, saddles: Iterable[Any]) -> Well:

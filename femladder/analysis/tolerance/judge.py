@@ -13,6 +13,7 @@ from femladder.analysis.measures import Figure, Well, figures_of, is_missed, mea
 from femladder.analysis.tolerance.mapped import Mapper
 from femladder.analysis.tolerance.tracking import FAILED, PASSED, UNDECIDED, Tracker, is_slight
 from femladder.analysis.tolerance.workshop import Workshop
+from femladder.analysis.traits import wanted_kinds
 from femladder.design.goal import Requirement
 from femladder.design.part.grading import profiles_of
 from femladder.design.reader import Design
@@ -42,12 +43,9 @@ class Judge:
         bounds = [requirement for requirement in goal.require if requirement.measure != "yield"]
         _check_axis(workshop, bounds)
         nominal = wells_of(design, saddles=saddles or any(each.measure == "barrier" for each in bounds))
-        kinds = dict.fromkeys([*(goal.stable or nominal), *(each.state for each in bounds if each.state)])
-        if not kinds:
-            raise InputError("the nominal design has no stable state. Name the wanted ones in goal.stable.")
-        wells = {kind: nominal.get(kind) for kind in kinds}
+        wells = {kind: nominal.get(kind) for kind in wanted_kinds(design, nominal)}
         required = [
-            (each, figure) for each in bounds for figure in figures_of(each.measure, each.state, kinds)
+            (each, figure) for each in bounds for figure in figures_of(each.measure, each.state, wells)
         ]
         is_mapped = not (design.part.spokes or profiles_of(design.part) or bounds) and all(
             kind in MAPPED_KINDS and not is_slight(kind, well) for kind, well in wells.items()

@@ -13,6 +13,7 @@ from femladder.analysis.tolerance.results import Spread, ToleranceStudy, Yield
 from femladder.analysis.tolerance.runner import Runner
 from femladder.analysis.tolerance.tracking import FAILED
 from femladder.analysis.tolerance.workshop import Workshop
+from femladder.analysis.traits import has_frequencies
 from femladder.design.reader import Design
 from femladder.model.checks import check_number
 from femladder.study.batches.job import Progress
@@ -99,8 +100,7 @@ def _checked_yield(design: Design, wanted: float | None, samples: int) -> float:
 def _spreads(runner: Runner, offsets: np.ndarray) -> tuple[Spread, ...]:
     judge = runner.judge
     design = judge.workshop.design
-    has_frequency = design.part.spokes and (design.units is None or design.mass is not None)
-    usual = ("barrier", "length", "stiffness", *["frequency"] * bool(has_frequency))
+    usual = ("barrier", "length", "stiffness", *["frequency"] * has_frequencies(design))
     wanted: list[Figure] = [figure for name in usual for figure in figures_of(name, None, judge.wells)]
     wanted = list(dict.fromkeys(wanted + [figure for _, figure in judge.requirements]))
     wells = {kind: well for kind, well in judge.wells.items() if well}

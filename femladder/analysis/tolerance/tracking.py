@@ -10,11 +10,13 @@ import numpy as np
 from femladder._errors import ConvergenceError
 from femladder.analysis.measures import Well, wells_of
 from femladder.analysis.tolerance.workshop import Workshop
+from femladder.analysis.traits import is_pass, peak_angle
 from femladder.design.goal import STATES
 from femladder.study.verbs import minimize, solve
 
 PASSED, FAILED, UNDECIDED = 1, 0, -1
 _SLIGHT = 0.3  # radians
+_STATIONS = 33
 _ERROR = 1e-6  # in θ; a verdict allows for it
 _STEPS = (1, 3)
 _SHORT_STEPS = 8
@@ -22,7 +24,7 @@ _SHORT_STEPS = 8
 
 def is_slight(kind: str, well: Well | None) -> bool:
     """Whether a state is so nearly straight that the least error changes its name, though not its use."""
-    return kind == "straight" if well is None else _peak(well.state) < _SLIGHT
+    return kind == "straight" if well is None else peak_angle(well.state, _STATIONS) < _SLIGHT
 
 
 class Tracker:
@@ -37,7 +39,8 @@ class Tracker:
         slight = is_slight(kind, nominal)
 
         def is_that(state: Any) -> bool:
-            return not state.contact and (state.kind == kind or (slight and _peak(state) < 2 * _SLIGHT))
+            is_near = slight and peak_angle(state, _STATIONS) < 2 * _SLIGHT
+            return not state.contact and (is_near or state.kind == kind)
 
         def is_stable_and_that(state: Any) -> bool:
             return bool(state.stable) and is_that(state)
@@ -77,7 +80,7 @@ class Tracker:
     def _followed_saddle(self, nominal: Any) -> Any:
         for steps in _STEPS:
             with suppress(ConvergenceError):
-                if _is_pass(saddle := self._carried(solve, nominal, steps, _is_pass)):
+                if is_pass(saddle := self._carried(solve, nominal, steps, is_pass)):
                     return saddle
         return None
 
@@ -89,11 +92,3 @@ class Tracker:
                 break
             state = found
         return verb(self.design.model, state, loading=self.design.loading, tol=_ERROR)
-
-
-def _is_pass(state: Any) -> bool:
-    return state.morse_index == 1 and state.stability == "unstable"
-
-
-def _peak(state: Any) -> float:
-    return float(abs(state.theta(np.linspace(0, state.model.length, 33))).max())

@@ -6,7 +6,7 @@ import numpy as np
 
 from femladder._errors import InputError
 from femladder.design.part.model import case_of
-from femladder.design.part.records import PhysicalPart
+from femladder.design.part.records import Part, PhysicalPart
 from femladder.design.part.scaling import units_of
 from femladder.design.part.values import with_values
 from femladder.design.reader import Design
@@ -62,12 +62,15 @@ class Workshop:
 
     def case(self, offsets: np.ndarray) -> Case:
         """The model of one sample, or one whose numbers are arrays for several."""
-        return case_of(with_values(self.design.part, changes_of(self.draws, offsets.T)))
+        return case_of(self._part(offsets))
 
     def units(self, offsets: np.ndarray) -> Units | None:
         """Those of `case`."""
-        part = with_values(self.design.part, changes_of(self.draws, offsets.T))
+        part = self._part(offsets)
         return units_of(part) if isinstance(part, PhysicalPart) else None
 
     def sample(self, offsets: np.ndarray) -> Design:
         return self.design.with_values(changes_of(self.draws, offsets.tolist()))
+
+    def _part(self, offsets: np.ndarray) -> Part:
+        return with_values(self.design.part, changes_of(self.draws, offsets.T))
