@@ -51,19 +51,12 @@ def run(counts: Sequence[int] = COUNTS) -> Outcome:
     ax = styled(axes["B"], "spacing h (spoke lengths)", "gap to the ideal ladder")
     ax.loglog(spacings, energies, "o-", color=palette.BLUE, label="share of the energy")
     ax.loglog(spacings, angles, "o-", color=palette.GREEN, label="θ (rad)")
-    ax.loglog(
-        spacings[-3:],
-        3 * angles[-1] * (spacings[-3:] / spacings[-1]) ** 2,
-        ":",
-        color=palette.INK,
-        label="h²",
-    )
+    finest = spacings[-3:]
+    ax.loglog(finest, 3 * angles[-1] * (finest / finest[-1]) ** 2, ":", color=palette.INK, label="h²")
     legend(ax, columns=1)
 
-    ax, smooth = (
-        styled(axes["C"], "spacing h (spoke lengths)", "stiffness against θ'"),
-        np.geomspace(0.008, 0.7),
-    )
+    ax = styled(axes["C"], "spacing h (spoke lengths)", "stiffness against θ'")
+    smooth = np.geomspace(0.008, 0.7)
     ax.loglog(smooth, factor(smooth), color=palette.GREEN, label="1/(1 + h²/12Γ)")
     ax.plot(spacings, stiffnesses, "o", color=palette.INK, mfc="none", label="finite elements")
     legend(ax, columns=1)

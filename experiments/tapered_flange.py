@@ -55,10 +55,8 @@ def run(waists: Sequence[float] = WAISTS) -> Outcome:
 
     figure, axes = page("AA;BC", height=4.4, height_ratios=(1, 3.5))
     side_view(axes["A"], states[-1], f"No warp, and flanges {waists[-1]:.0%} narrower in the middle")
-    ax, percents = (
-        styled(axes["B"], "waist d (% of the width)", "lowest eigenvalue λ₁"),
-        100 * np.array(waists),
-    )
+    ax = styled(axes["B"], "waist d (% of the width)", "lowest eigenvalue λ₁")
+    percents = 100 * np.array(waists)
     ax.plot(percents, [row["first order"] for row in table], color=palette.GREEN, label="first order in d")
     ax.plot(
         percents, [row["λ₁"] for row in table], "o", color=palette.INK, mfc="none", label="finite elements"

@@ -95,10 +95,8 @@ def _in_family(form: ReducedForm, family: Family, shrinks: bool) -> Trajectories
     rounding = family.rounding + noise
     if family.kinetic:
         rounding += form.slope_noise / (abs(form.end_slope) * form.rate * form.length)
-    indices, errors = (
-        _morse_indices(family, routes, roots),
-        _errors(family, duration, rounding, routes, roots),
-    )
+    indices = _morse_indices(family, routes, roots)
+    errors = _errors(family, duration, rounding, routes, roots)
     return Trajectories(list(map(Trajectory, shapes, indices.tolist(), errors.tolist())), roots.resolved)
 
 

@@ -50,10 +50,8 @@ class Neighbours:
             )
             spans.append((ends[1] - ends[0])[self._free])
             rises.append(np.nan_to_num(probit(more, bench.samples) - probit(less, bench.samples)))
-        slope, here = (
-            np.linalg.lstsq(np.array(spans), rises)[0],
-            probit(bench.figure(trial, YIELD), bench.samples),
-        )
+        slope = np.linalg.lstsq(np.array(spans), rises)[0]
+        here = probit(bench.figure(trial, YIELD), bench.samples)
         for moved, rise in zip(self._moved, slope * self._steps, strict=True):
             moved.figures[YIELD] = share_of(here + rise, bench.samples)
 
