@@ -1,9 +1,11 @@
+import pickle
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
 
 import femladder as fl
+from femladder.solver.task import Task
 from femladder.study.continuation.tracing import walk
 from femladder.theory.limits import warp_limits
 
@@ -50,6 +52,32 @@ def test_states_are_those_that_solve_gives(warped):
             again = fl.solve(state.model, state)
             assert state.theta(at) == pytest.approx(again.theta(at), abs=1e-8)
             assert (state.morse_index, state.stability) == (again.morse_index, again.stability)
+
+
+def test_states_are_judged_when_they_are_read_or_pickled(monkeypatch, warped):
+    start, judged, run = helix(), [], Task.run
+    monkeypatch.setattr(Task, "run", lambda task, *rest: judged.append(task) or run(task, *rest))
+    branch = fl.follow(start, "warp", 1.0)
+    assert "folds" in repr(branch)
+    assert len(judged) <= 2
+    copy = pickle.loads(pickle.dumps(branch))
+    assert len(judged) == len(branch.values)
+    assert [state.error for state in copy.states] == [state.error for state in warped.states]
+    assert all(event.state is copy.states[event.position] for event in copy.events)
+
+
+@pytest.mark.long
+def test_the_mesh_is_refined_on_the_way():
+    branch = fl.follow(helix(warp=0.2), "length", 400.0)
+    assert branch.states[0].mesh.elements < branch.states[-1].mesh.elements
+    assert max(state.error for state in branch.states) < 1e-7
+
+
+@pytest.mark.long
+def test_a_field_on_which_the_problem_does_not_depend_linearly():
+    birod = replace(LADDER, warp=0.1).as_birod()
+    for state in fl.follow(fl.minimize(birod, "left_helix"), "plus.spoke_angle", 0.2).states:
+        assert state.theta(1.0) == pytest.approx(fl.minimize(state.model, state).theta(1.0), abs=1e-8)
 
 
 def test_an_event_is_singular_and_never_called_stable(warped):

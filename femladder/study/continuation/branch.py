@@ -8,11 +8,13 @@ import numpy as np
 from femladder._arrays import sealed
 from femladder._words import printable
 from femladder.built.equilibrium import State
+from femladder.study.continuation.deferred import deferring
 
 EVENT_KINDS = ("fold", "branch_point", "contact")
 ENDINGS = ("reached", "returned", "closed", "contact", "stalled", "step_limit")
 
 
+@deferring("state")
 @dataclass(frozen=True, eq=False, repr=False)
 class Event:
     """A `fold`, `branch_point` or `contact`. `position` is its place in the branch's values and states."""
@@ -27,6 +29,7 @@ class Event:
 
 
 @sealed
+@deferring("states")
 @dataclass(frozen=True, eq=False, repr=False)
 class Branch:
     """Equilibria in order along a curve, on which `parameter` may turn back. Events are among its states.
@@ -51,7 +54,7 @@ class Branch:
         events = "".join(f", {n} {kind}{'s' * (n > 1)}" for kind, n in counts.items())
         return (
             f"<Branch: {printable(self.parameter)} from {self.values[0]:.6g} to {self.values[-1]:.6g} "
-            f"({self.ending.replace('_', ' ')}), {len(self.states)} states{events}>"
+            f"({self.ending.replace('_', ' ')}), {len(self.values)} states{events}>"
         )
 
 

@@ -144,13 +144,12 @@ class BuiltCurve(Curve):
     def judge(self, point: Point) -> SpokedEquilibrium:
         return state_of(point.posed.task, Solution(point.posed.found, _assessment(point)), np.True_)
 
-    def vouch(self, point: Point, error: float, eigenvalue_error: float) -> None:
-        super().vouch(point, error, eigenvalue_error)
+    def vouched(self, point: Point, error: float, eigenvalue_error: float) -> SpokedEquilibrium:
         judged = _assessment(point)
         unsure = abs(judged.softest.values) <= eigenvalue_error
         negatives = judged.morse_index - (unsure & (judged.softest.values < 0)).sum()
         verdict = "unstable" if negatives > 0 else "marginal" if unsure.any() else "stable"
-        point.state = replace(point.state, _verdict=VERDICTS.index(verdict))
+        return replace(super().vouched(point, error, eigenvalue_error), _verdict=VERDICTS.index(verdict))
 
     def displaced(self, point: Point, change: np.ndarray) -> SpokedEquilibrium:
         return replace(self.state(point), _vector=(point.vector + change)[:-1])

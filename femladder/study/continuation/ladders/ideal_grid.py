@@ -5,7 +5,6 @@ from functools import partial
 import numpy as np
 
 from femladder.fem import fields
-from femladder.fem.arclength import Normal, Place
 from femladder.fem.basis import element, point_count
 from femladder.fem.problem import Unknowns
 from femladder.solver.formulation import Formulation
@@ -13,6 +12,8 @@ from femladder.solver.refinement import DEGREE
 from femladder.study.continuation.tracing.point import Grid
 
 _SIZE, _POINTS = DEGREE + 1, point_count(DEGREE)
+_MASS = element(_SIZE, _SIZE).mass
+_SAMPLING = fields.samples(np.eye(_SIZE)).reshape(_SIZE, -1)  # of each shape function
 
 
 class IdealGrid(Grid):
@@ -20,16 +21,17 @@ class IdealGrid(Grid):
 
     def __init__(self, fractions: np.ndarray, formulation: Formulation) -> None:
         self.fractions, self.elements = fractions, len(fractions) - 1
-        self._widths = np.diff(fractions)
+        self.widths = fractions[1:] - fractions[:-1]
         self._field_end = _SIZE * self.elements
         self._local_start = self._field_end + formulation.constraints
         self._length = self._local_start + (1 + sum(formulation.extensible)) * _POINTS * self.elements + 1
 
     def dot(self, first: np.ndarray, second: np.ndarray) -> float:
-        return float(self.normal(first).times(self.field(second), second[-1]))
+        weighted = _MASS @ self.field(first) * self.widths
+        return float(weighted.ravel() @ second[: self._field_end] + first[-1] * second[-1])
 
     def theta(self, vector: np.ndarray) -> np.ndarray:
-        return fields.samples(self.field(vector))
+        return (self.field(vector).T @ _SAMPLING).ravel()
 
     def peak(self, vector: np.ndarray) -> float:
         return fields.maximum(self.field(vector))
@@ -50,22 +52,18 @@ class IdealGrid(Grid):
         local = vector[self._local_start : -1].reshape(-1, _POINTS, self.elements)
         return Unknowns(self.field(vector), vector[self._field_end : self._local_start], local)
 
-    def normal(self, vector: np.ndarray) -> Normal:
-        return Normal(element(_SIZE, _SIZE).mass @ self.field(vector) * self._widths, vector[-1])
-
-    def embed(self, field: np.ndarray) -> np.ndarray:
-        """The vector that moves θ alone."""
+    def embed(self, field: np.ndarray | float, parameter: float = 0.0) -> np.ndarray:
+        """The vector that moves θ and the parameter alone."""
         vector = np.zeros(self._length)
-        self.field(vector)[:] = field
+        self.field(vector)[:], vector[-1] = field, parameter
         return vector
 
     def adopt(self, unknowns: Unknowns, fractions: np.ndarray, parameter: float) -> np.ndarray:
-        """The vector for unknowns of any degree on another mesh."""
+        """The vector for unknowns of any degree on any mesh.
+
+        On its own mesh too it is interpolated, to close the gaps between elements that extrapolation widens.
+        """
         field = fields.interpolate(partial(fields.value, unknowns.field, fractions), self.fractions, DEGREE)
         at = fields.gauss_positions(self.fractions, _POINTS).ravel()
         local = [fields.local_value(values, fractions, at) for values in unknowns.local]
         return np.concatenate([field, unknowns.multipliers, *local, parameter], axis=None)
-
-
-def flatten(place: Place) -> np.ndarray:
-    return np.concatenate([*place.unknowns, place.parameter], axis=None)

@@ -57,6 +57,10 @@ class Arc:
         self.length = self.grid.norm(self.chord)
 
     @cached_property
+    def size(self) -> float:
+        return self.grid.size(self.chord)
+
+    @cached_property
     def path(self) -> Cubic:
         return Cubic(
             self.origin, self.length * self._heading, self.end.vector, self.length * self.end.tangent
@@ -64,8 +68,14 @@ class Arc:
 
     @property
     def parameter(self) -> Cubic:
-        ends = (self.start, self.end)
-        return Cubic(*(float(x) for end in ends for x in (end.vector[-1], self.length * end.tangent[-1])))
+        start, end = self.start, self.end
+        terms = (
+            start.vector[-1],
+            self.length * start.tangent[-1],
+            end.vector[-1],
+            self.length * end.tangent[-1],
+        )
+        return Cubic(*map(float, terms))
 
     @cached_property
     def bend(self) -> float:
@@ -76,7 +86,7 @@ class Arc:
     def mismatch(self) -> float:
         """How far the chord is from the mean tangent: little, unless the ends are on different branches."""
         mean = self.length / 2 * (self._heading + self.end.tangent)
-        return self.grid.size(self.chord - mean) / self.grid.size(self.chord)
+        return self.grid.size(self.chord - mean) / self.size
 
     def nearest(self, vector: np.ndarray) -> tuple[float, float]:
         """The t that is level with `vector`, and its distance from the arc there."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from femladder._errors import ConvergenceError, InputError
 from femladder.study.continuation.branch import Branch, Event
+from femladder.study.continuation.deferred import later
 from femladder.study.continuation.tracing.curve import Curve, OffCurve
 from femladder.study.continuation.tracing.events import Locator
 from femladder.study.continuation.tracing.gauges import Gauge
@@ -92,16 +93,17 @@ class Course:
         return self.branch([*opening, *walk], walk.ending)
 
     def branch(self, points: list[Point], ending: str) -> Branch:
-        values = np.array([self.curve.value(point) for point in points])
-        states = tuple(map(self.curve.state, points))
+        curve = self.curve
+        values = np.array([curve.value(point) for point in points])
+        states = later(curve.states, points) if curve.can_wait else curve.states(points)
         events = tuple(
-            Event(kind, float(values[i]), states[i], i)
+            Event(kind, float(values[i]), later(curve.state, point) if curve.can_wait else states[i], i)
             for i, point in enumerate(points)
             for kind in point.marks
         )
         if ending == "bound":
             ending = "reached" if values[-1] == self.to else "returned"
-        return Branch(self.curve.family.name, values, states, events, ending)
+        return Branch(curve.family.name, values, states, events, ending)
 
 
 def check_steps(steps: Any) -> int | None:

@@ -30,6 +30,7 @@ class Curve(ABC):
     may_stall = False  # whether a stable branch can end with no event, as where a ribbon creases
     budget = 10_000  # the points that a survey may spend on branches that are not stable
     has_every_minimum = False  # whether `seeds` misses none that is free of contact, and there is a least one
+    can_wait = False  # whether judging a point reads nothing that the caller can change, and cannot fail
     overshoot = 0.0  # the share of its largest |θ| by which a helix may pass θ = 0, and keep its name
 
     def __init__(self, family: Family, start: float, end: float) -> None:
@@ -38,6 +39,7 @@ class Curve(ABC):
         self.scale = float(2 ** np.round(np.log2(max(abs(start), abs(end), abs(end - start)) or 1.0)))
         self.range = (start / self.scale, end / self.scale)
         self.cut_short: list[float] = []  # the values at which `seeds` had to leave some kinks untried
+        self._ends: dict[float, Any] = {}  # the tasks at the ends of the range, which are asked for often
         self._recent: tuple[float, Any] = (np.nan, None)
 
     @abstractmethod
@@ -99,9 +101,13 @@ class Curve(ABC):
         return float(point.vector[-1] * self.scale)
 
     def task(self, parameter: float) -> Any:
-        if parameter != self._recent[0]:
-            self._recent = (parameter, self.check(*self.family.at(float(parameter * self.scale))))
-        return self._recent[1]
+        if parameter in self._ends:
+            return self._ends[parameter]
+        known, task = self._recent
+        if parameter != known:
+            task = self.check(*self.family.at(float(parameter * self.scale)))
+            self._recent = (parameter, task)
+        return task
 
     def admits(self, parameter: float) -> bool:
         try:
@@ -123,7 +129,7 @@ class Curve(ABC):
     def given(self, state: Any, value: float) -> Point:
         """The point for a state that was located earlier, with the errors that it had then."""
         point = self.place(state, value)
-        self.vouch(point, state.error, state.eigenvalue_error)
+        point.state = self.vouched(point, state.error, state.eigenvalue_error)
         point.index = point.state.morse_index
         self.nearest_modes(point)
         return point
@@ -156,9 +162,12 @@ class Curve(ABC):
 
     def state(self, point: Point) -> Any:
         if point.state is None:
-            point.state = self.judge(point)
+            point.state = self.judge(point) if point.errors is None else self.vouched(point, *point.errors())
         return point.state
 
-    def vouch(self, point: Point, error: float, eigenvalue_error: float) -> None:
-        """Set the errors of a singular point, of which a Newton step says nothing."""
-        point.state = replace(self.judge(point), error=error, eigenvalue_error=eigenvalue_error)
+    def states(self, points: Iterable[Point]) -> tuple[Any, ...]:
+        return tuple(map(self.state, points))
+
+    def vouched(self, point: Point, error: float, eigenvalue_error: float) -> Any:
+        """The state of a singular point with these errors, of which a Newton step says nothing."""
+        return replace(self.judge(point), error=error, eigenvalue_error=eigenvalue_error)

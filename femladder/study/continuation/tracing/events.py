@@ -4,8 +4,9 @@ A change of sign is straddled by two corrected points close on either side. The 
 the arc between those two, with no correction, which at a branch point would be noise divided by noise.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
+from functools import cache, cached_property, partial
 from itertools import pairwise
 
 import numpy as np
@@ -29,6 +30,11 @@ class Locator:
     gauges: Mapping[Gauge, str]
     on_saddles: bool = True  # whether the gauges matter there too
 
+    @cached_property
+    def _eigenvalue(self) -> Callable[[int], Eigenvalue]:
+        """One gauge for each number, since gauges are told apart by identity."""
+        return cache(partial(Eigenvalue, self.curve))
+
     def between(self, arc: Arc, certain: Collection[Gauge] = ()) -> list[Point]:
         """The points to insert, in order. Gauges that are `certain` to change sign count even in noise."""
         low, high = sorted((arc.start.index, arc.end.index))
@@ -36,7 +42,7 @@ class Locator:
             return self._split(arc, [self.at(arc, 0.47)], certain)
         numbers = range(low, high) if high > low else range(max(low - 1, 0), low + 1)
         gauges: list[Gauge] = [
-            *(Eigenvalue(self.curve, number) for number in numbers),
+            *map(self._eigenvalue, numbers),
             progress,
             *(self.gauges if self.on_saddles or not low else ()),
         ]
@@ -58,7 +64,7 @@ class Locator:
         guess = path(t)
         point = self.curve.correct(arc.grid, guess, path.slope(t), arc.end)
         miss = point.grid.size(point.vector - point.grid.carry(guess, arc.grid))
-        if miss > 0.05 * arc.grid.size(arc.chord) + point.drift:
+        if miss > 0.05 * arc.size + point.drift:
             raise OffCurve
         return point
 
@@ -105,7 +111,7 @@ class Locator:
                 merged.append((t, point))
             (same or point).marks += (kinds[gauge],)
         for _, point in merged:
-            self._vouch(arc, point)
+            point.errors = partial(self._errors, arc, point.stiffness)
         return [point for _, point in sorted(merged, key=lambda entry: entry[0])]
 
     def _root_on(self, arc: Arc, gauge: Gauge) -> tuple[float, Point]:
@@ -125,12 +131,11 @@ class Locator:
             )
         return t, point
 
-    def _vouch(self, arc: Arc, point: Point) -> None:
+    def _errors(self, arc: Arc, stiffness: float) -> tuple[float, float]:
         """An interpolated point is as good as the arc's ends, but for the error of the arc."""
-        ends = [self.curve.state(end) for end in (arc.start, arc.end)]
-        error = max(end.error for end in ends) + arc.mismatch * arc.grid.size(arc.chord)
-        doubt = max(end.eigenvalue_error for end in ends) + error * point.stiffness
-        self.curve.vouch(point, error, doubt)
+        ends = self.curve.states((arc.start, arc.end))
+        error = max(end.error for end in ends) + arc.mismatch * arc.size
+        return error, max(end.eigenvalue_error for end in ends) + error * stiffness
 
 
 def _reach(arc: Arc, gauge: Gauge) -> float:

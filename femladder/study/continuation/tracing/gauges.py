@@ -14,7 +14,7 @@ THETA_NOISE = 1e-9
 Gauge: TypeAlias = Callable[[Point], Reading]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Eigenvalue:
     """It vanishes at a fold, and at a branch point unless that is reached along its side branch."""
 

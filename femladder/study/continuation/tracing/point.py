@@ -58,6 +58,7 @@ class Point:
     modes: dict[int, np.ndarray] = field(default_factory=dict)  # as vectors of the grid
     readings: dict[Callable, Reading] = field(default_factory=dict)
     marks: tuple[str, ...] = ()  # the events that it was located for
+    errors: Callable[[], tuple[float, float]] | None = None  # in θ and the eigenvalue, if it is interpolated
     state: Any = None  # once it is judged
 
     @property

@@ -96,7 +96,8 @@ class Walk:
             if arc.end.blurred and not here.blurred:  # by bad luck, right beside an event
                 guess = here.vector + 0.7 * step * here.tangent
                 arc = checked(Arc(here, self._curve.correct(here.grid, guess, here.tangent, here)))
-            passed = [(t, bound) for bound in self._bounds if (t := arc.parameter.meets(bound)) and t > 1e-12]
+            meets = arc.parameter.meets
+            passed = [(t, bound) for bound in self._bounds if (t := meets(bound)) and t > 1e-12]
             if not passed:
                 return arc
             t, bound = min(passed)
@@ -126,7 +127,7 @@ def passage(curve: Curve, arc: Arc, point: Point) -> Point | None:
         period = 2 * np.pi * curve.period
         target = grid.turned(target, period * round(grid.theta(arc.origin - target)[0] / period))
     t, distance = arc.nearest(target)
-    if not (-1e-9 < t < 1 + 1e-9 and distance < 0.02 * grid.size(arc.chord)):
+    if not (-1e-9 < t < 1 + 1e-9 and distance < 0.02 * arc.size):
         return None
     level = arc.path(t)
     level += grid.dot(arc.chord, target - level) / arc.length**2 * arc.chord
