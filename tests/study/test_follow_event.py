@@ -32,6 +32,12 @@ def test_the_limits_in_length_and_warp_match_the_closed_forms(limit, guess, to, 
     assert [state.model.length for state in curve.states] == lengths.tolist()
 
 
+def test_a_curve_does_not_step_past_its_goal():
+    # From here, a step that is aimed short of the goal finds the event beyond it.
+    curve = fl.follow_event(*first_event(replace(LADDER, warp=0.31), "perversion", 0.1), "length", 30.0)
+    assert (curve.ending, curve.values[:, 1].max()) == ("reached", 30)
+
+
 def test_a_fold_is_where_a_branch_at_that_value_has_it():
     ladder = replace(LADDER, precurvature=0.8)
     curve = fl.follow_event(*first_event(ladder, "left_helix", 0.4), "precurvature", 0.5, steps=10)

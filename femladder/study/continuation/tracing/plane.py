@@ -85,6 +85,9 @@ class Tracer:
                 point, heading, miss = relocate(
                     curve, self.kind, (before.state, here.state), ratio, heading, step
                 )
+                values = _Line(self.plane, target, unit).values(curve.value(point))
+                if free == 1 and not self.box[1, 0] <= values[1] <= self.box[1, 1]:
+                    raise OffCurve  # past the goal; shorter steps come to one that is clipped to it
             except (OffCurve, InputError, ConvergenceError):
                 step *= 0.4
                 if step > _SHORTEST_STEP:
@@ -95,10 +98,7 @@ class Tracer:
                 before, here, step, direction, heading = twin, twin, 10 * _SHORTEST_STEP, -direction, None
                 yield twin
                 continue
-            before, here = (
-                here,
-                Place(_Line(self.plane, target, unit).values(curve.value(point)), curve.state(point)),
-            )
+            before, here = here, Place(values, curve.state(point))
             direction = here.values - before.values
             yield here
             if count > 5 and _passes(before, here, start, sizes):
