@@ -3,6 +3,7 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 import femladder as fl
+from experiments.solids.cases import SUPPORTED
 
 LADDER = fl.Ladder(30.0, 0.05, 0.01)
 COLUMN = fl.SpokedLadder(fl.Ladder(20.0, 0.5, 0.5, precurvature=0.0), 6)
@@ -52,6 +53,20 @@ def test_it_says_when_there_is_none():
     assert not limit
     assert (limit.value, limit.searched, limit.mode, limit.falls_into) == (np.inf, 3, None, None)
     assert "stable up to 3 times" in repr(limit)
+
+
+@pytest.mark.long
+def test_a_ribbon_that_creases_is_vouched_for_up_to_there():
+    level = SUPPORTED["prototype, level"]
+    source = level.source.partition("gravity")[0] + 'tip_force = ["0 N", "3 N", "0 N"]'
+    case = level._replace(source=source)
+    state = case.state(case.design)
+    limit = fl.limit_load(state)
+    assert not limit
+    assert 8 < limit.searched < 9
+    assert "cannot be followed further" in repr(limit)
+    assert limit.state.stable
+    assert limit.state.loading.tip_force[1] == pytest.approx(limit.searched * state.loading.tip_force[1])
 
 
 def test_bad_input():

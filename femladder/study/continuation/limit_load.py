@@ -31,12 +31,13 @@ class Limit(Event):
     """A `fold` (it snaps), a `branch_point` (it buckles) or `contact` (θ reaches π), at the factor `value`.
 
     If the state is still stable at the factor `searched`, the kind is `none`, `value` is infinite, `state`
-    is the one there, and the limit is false.
+    is the one there, and the limit is false. That factor is short of `up_to` if the branch stalls.
     """
 
     searched: float
     _moved: Any = None
     _beyond: Case | None = None
+    _stalled: bool = False
 
     @property
     def mode(self) -> Shape | None:
@@ -55,7 +56,8 @@ class Limit(Event):
 
     def __repr__(self) -> str:
         if not self:
-            return f"<Limit: none; it is stable up to {self.searched:.6g} times its loads>"
+            why = ", and its branch cannot be followed further" if self._stalled else ""
+            return f"<Limit: none; it is stable up to {self.searched:.6g} times its loads{why}>"
         return f"<Limit: it {_WORDS[self.kind]} at {self.value:.9g} times its loads>"
 
 
@@ -94,17 +96,18 @@ def limit_load(state: State, *, up_to: float = 1000.0) -> Limit:
     while True:
         course = course_of(family, min(_STAGE * family.value, up_to), contact=room)
         last = course.openings(state)[0][-1]
-        walk = course.walk(last)
-        for point in walk:
+        for point in course.walk(last):
             position += 1
             if set(point.marks) - {"contact"} or (point.marks and room(point).rate < 0):
                 return _limit(course, point, position)
             if not point.marks and course.curve.state(point).stability == "unstable":
+                if course.curve.may_stall and not point.index:  # only a richer space sees it: a crease
+                    break
                 raise _hidden(course.curve.value(last))
             last = point if course.curve.state(point).stable else last
         state, reached = course.curve.state(last), course.curve.value(last)
         if reached == up_to or reached != course.to:
-            return Limit("none", np.inf, state, position, reached)
+            return Limit("none", np.inf, state, position, reached, _stalled=reached != up_to)
         family = replace(family, value=reached)
 
 

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from femladder._errors import ConvergenceError
 from femladder.study.continuation.tracing.arc import Arc
 from femladder.study.continuation.tracing.curve import Curve, OffCurve
 from femladder.study.continuation.tracing.events import Locator
-from femladder.study.continuation.tracing.point import Point
+from femladder.study.continuation.tracing.point import Grid, Point
 
 _MAX_STEPS = 3000
 # Odd sizes, so that no step lands on an event at a round value.
@@ -54,10 +55,10 @@ class Walk:
             try:
                 arc = self._step(here, step)
                 if (finer := self._curve.finer(arc.end)) is not None:
-                    if arc.grid.elements >= self._most_elements(arc.end):
+                    if (moved := self._refined(here, arc.end, finer)) is None:
                         self.ending = "stalled"
                         return
-                    here = self._curve.moved(here, finer, here.tangent)
+                    here = moved
                     continue
                 again = passage(self._curve, arc, self._start) if under_way else None
                 inside = self._locator.between(arc if again is None else Arc(here, again))
@@ -84,9 +85,17 @@ class Walk:
             in_parameter = min(in_parameter, 0.9973 * even + 1e-9)  # off the round values
         return min(in_theta / here.grid.size(here.tangent), in_parameter / max(abs(here.tangent[-1]), 1e-9))
 
-    def _most_elements(self, point: Point) -> int:
-        """Far more than the model should need, as when the force grows without bound in a taut ladder."""
-        return 16 * max(self._start.grid.elements, self._curve.usual_elements(point))
+    def _refined(self, here: Point, ahead: Point, finer: Grid) -> Point | None:
+        """`here` on the grid that the point `ahead` calls for, or None if no grid will do."""
+        # Far more than the model should need, as when the force grows without bound in a taut ladder.
+        if ahead.grid.elements >= 16 * max(self._start.grid.elements, self._curve.usual_elements(ahead)):
+            return None
+        try:
+            return self._curve.moved(here, finer, here.tangent)
+        except ConvergenceError:
+            if self._curve.may_stall:  # the finer the grid, the sooner it sees a crease
+                return None
+            raise
 
     def _step(self, here: Point, step: float) -> Arc:
         low, high = self._bounds
