@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from femladder._arrays import sealed
-from femladder._words import printable
+from femladder._errors import InputError
+from femladder._words import counted, printable, spoken
 from femladder.built.equilibrium import State
 from femladder.study.continuation.deferred import deferring
 
@@ -25,7 +26,7 @@ class Event:
     position: int
 
     def __repr__(self) -> str:
-        return f"<Event: {self.kind.replace('_', ' ')} at {self.value:.9g}>"
+        return f"<Event: {spoken(self.kind)} at {self.value:.9g}>"
 
 
 @sealed
@@ -50,12 +51,18 @@ class Branch:
         return self.ending == "closed"
 
     def __repr__(self) -> str:
-        counts = Counter(event.kind.replace("_", " ") for event in self.events)
-        events = "".join(f", {n} {kind}{'s' * (n > 1)}" for kind, n in counts.items())
+        counts = Counter(spoken(event.kind) for event in self.events)
+        events = "".join(f", {counted(n, kind)}" for kind, n in counts.items())
         return (
             f"<Branch: {printable(self.parameter)} from {self.values[0]:.6g} to {self.values[-1]:.6g} "
-            f"({self.ending.replace('_', ' ')}), {len(self.values)} states{events}>"
+            f"({spoken(self.ending)}), {len(self.values)} states{events}>"
         )
+
+
+def is_event_of(branch: Branch, event: object) -> bool:
+    if not isinstance(branch, Branch):
+        raise InputError(f"branch must be a result of follow, not {branch!r:.60}.")
+    return any(event is own for own in branch.events)
 
 
 @sealed
@@ -77,6 +84,6 @@ class Boundary:
     def __repr__(self) -> str:
         first, last = (", ".join(f"{value:.6g}" for value in row) for row in self.values[[0, -1]])
         return (
-            f"<Boundary: {self.kind.replace('_', ' ')} in ({', '.join(self.parameters)}) from ({first}) "
-            f"to ({last}) ({self.ending.replace('_', ' ')}), {len(self.states)} states>"
+            f"<Boundary: {spoken(self.kind)} in ({', '.join(self.parameters)}) from ({first}) "
+            f"to ({last}) ({spoken(self.ending)}), {len(self.states)} states>"
         )

@@ -15,15 +15,17 @@ from femladder.model.spoked import AnyModel, SpokedLadder
 from femladder.study.verbs import minimize, solve
 
 
-@runtime_checkable
-class Family(Protocol):
-    """What may stand in for a parameter's name. `value` is the one that the present model has."""
-
+class _Parameter(Protocol):
     @property
     def name(self) -> str: ...
 
     @property
     def value(self) -> float: ...
+
+
+@runtime_checkable
+class Family(_Parameter, Protocol):
+    """What may stand in for a parameter's name. `value` is the one that the present model has."""
 
     def at(self, value: float) -> Case: ...
 
@@ -93,14 +95,8 @@ def _support_for(name: str, model: AnyModel) -> Loading | None:
 
 
 @runtime_checkable
-class Plane(Protocol):
+class Plane(_Parameter, Protocol):
     """Models and loadings that depend on two numbers. `name` and `value` are the second one's."""
-
-    @property
-    def name(self) -> str: ...
-
-    @property
-    def value(self) -> float: ...
 
     def at(self, first: float, second: float) -> Case: ...
 
@@ -133,10 +129,15 @@ def plane_through(state: State, first: str | Family, value: float, second: str |
     return _FieldPlane(other.name, other.value, family, other.at(other.value)[1])
 
 
+def pair_of(control: str) -> tuple[str, str]:
+    """The displacement and the load, of which `control` is one."""
+    return next(pair for pair in CONJUGATES.items() if control in pair)
+
+
 def controlled(state: State, loading: Loading | None, name: str) -> Loading:
     """`loading` with `name` prescribed at the value that it has in `state`, and its conjugate set free."""
     loading = loading or Loading()
-    held, load = next(pair for pair in CONJUGATES.items() if name in pair)
+    held, load = pair_of(name)
     if (getattr(loading, held) is not None) == (name == held):
         return loading
     value = getattr(state, name)

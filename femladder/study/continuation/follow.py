@@ -2,7 +2,7 @@
 
 from femladder._errors import ConvergenceError, InputError
 from femladder.built.equilibrium import State
-from femladder.study.continuation.branch import Branch, Event
+from femladder.study.continuation.branch import Branch, Event, is_event_of
 from femladder.study.continuation.family import Family, family_through, mounted, one_number, one_state
 from femladder.study.continuation.ladders import curve_of
 from femladder.study.continuation.tracing.course import Course
@@ -44,9 +44,7 @@ def switch(
     It has two halves. `side=1` takes the one that heads for `to`, or if both or neither do, the one with
     the larger θ(0); `side=-1` takes the other. A branch of a family needs that family as `parameter`.
     """
-    if not isinstance(branch, Branch):
-        raise InputError(f"branch must be a result of follow, not {branch!r:.60}.")
-    if not any(event is own for own in branch.events) or event.kind != "branch_point":
+    if not is_event_of(branch, event) or event.kind != "branch_point":
         raise InputError(f"event must be a branch point from branch.events, not {event!r:.60}.")
     if side not in (1, -1):
         raise InputError(f"side must be 1 or -1, not {side!r:.60}.")

@@ -3,8 +3,9 @@
 import numpy as np
 
 from femladder._errors import ConvergenceError, InputError
+from femladder._words import spoken
 from femladder.model.case import check_case
-from femladder.study.continuation.branch import Boundary, Branch, Event
+from femladder.study.continuation.branch import Boundary, Branch, Event, is_event_of
 from femladder.study.continuation.family import Family, Plane, one_number, plane_through
 from femladder.study.continuation.ladders import curve_of
 from femladder.study.continuation.tracing.course import check_steps
@@ -27,9 +28,7 @@ def follow_event(
     `second` names a field, or has `.name`, `.value` and `.at(first, second) -> (model, loading)`.
     `steps` is as in `follow`, and `parameter` as in `switch`.
     """
-    if not isinstance(branch, Branch):
-        raise InputError(f"branch must be a result of follow, not {branch!r:.60}.")
-    if not any(event is own for own in branch.events):
+    if not is_event_of(branch, event):
         raise InputError(f"event must be one of branch.events, not {event!r:.60}.")
     plane = plane_through(event.state, parameter or branch.parameter, event.value, second)
     low, high = (-np.inf, np.inf) if within is None else sorted(one_number("within", end) for end in within)
@@ -46,7 +45,7 @@ def follow_event(
     found = tracer.boundary(branch.parameter, start, int(np.sign(to - origin)))
     if len(found.states) == 1 and found.ending == "stalled":
         raise ConvergenceError(
-            f"this {event.kind.replace('_', ' ')} is gone as soon as {plane.name} changes. A branch "
+            f"this {spoken(event.kind)} is gone as soon as {plane.name} changes. A branch "
             "point lasts only as long as its symmetry; follow a branch at another value for its fold."
         )
     return found

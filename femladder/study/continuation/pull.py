@@ -11,7 +11,7 @@ from femladder.built.equilibrium import State
 from femladder.model.case import LOAD_FIELDS
 from femladder.model.loading import CONJUGATES
 from femladder.study.continuation.branch import Branch, Event
-from femladder.study.continuation.family import controlled, family_of, mounted, one_state
+from femladder.study.continuation.family import controlled, family_of, mounted, one_state, pair_of
 from femladder.study.continuation.follow import course_of
 from femladder.study.continuation.tracing.course import Course
 from femladder.study.continuation.tracing.point import Point
@@ -43,7 +43,7 @@ class LoadCurve:
     @property
     def names(self) -> tuple[str, str]:
         """("extension", "force") or ("twist", "torque")."""
-        return _pair(self.branch.parameter)
+        return pair_of(self.branch.parameter)
 
     @property
     def displacements(self) -> np.ndarray:
@@ -112,7 +112,9 @@ def pull(state: State, control: str, to: float, *, hold: bool = False, steps: in
         raise InputError("state must have a straight axis to be pulled. Make the flanges identical parts.")
     loading = controlled(state, state.loading, control)
     if hold:
-        loading = controlled(state, loading, next(held for held in CONJUGATES if held not in _pair(control)))
+        loading = controlled(
+            state, loading, next(held for held in CONJUGATES if held not in pair_of(control))
+        )
     course = course_of(family_of(control, state.model, loading), to, steps)
     points, ending = _trace(course, course.openings(state)[0])
     return LoadCurve(course.branch(points, ending), course.curve.stiffness(points[0]))
@@ -132,10 +134,6 @@ def _trace(course: Course, points: list[Point]) -> tuple[list[Point], str]:
         else:
             return points, walk.ending
     return points, "step_limit"
-
-
-def _pair(control: str) -> tuple[str, str]:
-    return next(pair for pair in CONJUGATES.items() if control in pair)
 
 
 def _detour(course: Course, crossing: Point, ahead: Point) -> Point | None:

@@ -44,9 +44,9 @@ class IdealCurve(Curve):
         super().__init__(family, start, end)
         first = Task.of(*family.at(start))
         self.formulation = first.formulation
-        self._ends = {self.range[0]: first, self.range[1]: self.task(self.range[1])}
+        self._end_tasks = {self.range[0]: first, self.range[1]: self.task(self.range[1])}
         if self.formulation.is_plain:
-            loaded = any(is_loaded(task.loading) for task in self._ends.values())
+            loaded = any(is_loaded(task.loading) for task in self._end_tasks.values())
             self.period = 2 if loaded else 1  # extension and twist go with θ/2
             self.can_wait = True
             self.wound = WOUND

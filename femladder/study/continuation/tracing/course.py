@@ -23,7 +23,7 @@ _ON_EVENT = 1e-5  # in arclength
 class Course:
     def __init__(self, curve: Curve, steps: int | None = None, contact: Gauge | None = None) -> None:
         self.curve, self._pace = curve, None
-        self.origin, self.to = (curve.scale * parameter for parameter in curve.range)
+        self.origin, self.to = curve.ends
         self.sense = 1 if self.to >= self.origin else -1
         if steps := check_steps(steps):
             self._pace = Pace(steps, *sorted((self.origin, self.to)))

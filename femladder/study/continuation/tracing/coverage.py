@@ -27,7 +27,7 @@ class Coverage:
 
     def __init__(self, locator: Locator) -> None:
         self._locator, self._curve = locator, locator.curve
-        self.range = (self._curve.scale * self._curve.range[0], self._curve.scale * self._curve.range[1])
+        self.range = self._curve.ends
         self.gap = _RESOLUTION * self._curve.scale
         self.stable: dict[str, list[Interval]] = {kind: [] for kind in KINDS}
         self.marginal: dict[str, list[Interval]] = {kind: [] for kind in KINDS}

@@ -37,9 +37,10 @@ class Curve(ABC):
         self.family = family
         # A power of two, so that scaling loses no digit.
         self.scale = float(2 ** np.round(np.log2(max(abs(start), abs(end), abs(end - start)) or 1.0)))
+        self.ends = (float(start), float(end))
         self.range = (start / self.scale, end / self.scale)
         self.cut_short: list[float] = []  # the values at which `seeds` had to leave some kinks untried
-        self._ends: dict[float, Any] = {}  # the tasks at the ends of the range, which are asked for often
+        self._end_tasks: dict[float, Any] = {}  # by parameter; they are asked for often
         self._recent: tuple[float, Any] = (np.nan, None)
 
     @abstractmethod
@@ -101,8 +102,8 @@ class Curve(ABC):
         return float(point.vector[-1] * self.scale)
 
     def task(self, parameter: float) -> Any:
-        if parameter in self._ends:
-            return self._ends[parameter]
+        if parameter in self._end_tasks:
+            return self._end_tasks[parameter]
         known, task = self._recent
         if parameter != known:
             task = self.check(*self.family.at(float(parameter * self.scale)))

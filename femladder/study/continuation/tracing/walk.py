@@ -140,13 +140,8 @@ def passage(curve: Curve, arc: Arc, point: Point) -> Point | None:
         return None
     level = arc.path(t)
     level += grid.dot(arc.chord, target - level) / arc.length**2 * arc.chord
-    found = _level_with(curve, arc, level)
-    near = found and grid.size(grid.carry(found.vector, found.grid) - target) < 1e-6 + found.drift
-    return found if near else None
-
-
-def _level_with(curve: Curve, arc: Arc, guess: np.ndarray) -> Point | None:
     try:
-        return curve.correct(arc.grid, guess, arc.chord, arc.end)
+        found = curve.correct(grid, level, arc.chord, arc.end)
     except OffCurve:
         return None
+    return found if grid.size(grid.carry(found.vector, found.grid) - target) < 1e-6 + found.drift else None
