@@ -6,7 +6,10 @@ import pytest
 
 import femladder as fl
 from femladder.solver.kinds import KINDS
+from femladder.study.continuation.ladders import ideal
 from femladder.theory.limits import warp_limits
+from tests.exact import ladder as exact_ladder
+from tests.solver.test_quadrature import KINKS, cornered
 
 LADDER = fl.Ladder(10.0, 0.05, 0.01)
 
@@ -141,6 +144,26 @@ def test_a_continuum_is_undecided_throughout():
         found = fl.windows(replace(LADDER, torsion_ratio=0.05), "warp", 0.0, 2.0)
     assert not any(found.values())
     assert found.undecided["coiled"][-1][1] == 2
+
+
+@pytest.mark.long
+@pytest.mark.usefixtures("one_off_kernels")
+def test_kinks_that_only_the_quadrature_pins_give_no_window(monkeypatch):
+    """With free ends and no warp, a uniform ladder has no stable state but constant ones."""
+    along, theta = [12, *range(20, 50, 2), 56], [np.pi / 2, *KINKS, -3 * np.pi / 2]
+    model, low_states = replace(exact_ladder(66).as_birod(), extra_energy=cornered), ideal.low_states
+
+    def with_the_pinned_kinks(task, tolerance):  # which the search would meet only by chance
+        pinned = fl.solve(task.model, lambda at: np.interp(at, along, theta), mesh=fl.Mesh(64, 10))
+        assert pinned.eigenvalues[0] > 0
+        return [*low_states(task, tolerance), pinned]
+
+    monkeypatch.setattr(ideal, "low_states", with_the_pinned_kinks)
+    with pytest.warns(UserWarning, match="rough extra_energy"):
+        found = fl.windows(model, "length", 66.0, 66.0001)
+    assert found["left_helix"] == [(66, 66.0001)]
+    assert found["coiled"] == []
+    assert found.undecided == {"coiled": [(66, 66.0001)]}
 
 
 @dataclass
