@@ -32,7 +32,7 @@ def _against_ccx(work: str, design: fl.Design, ours: Callable[[], Any], modes: i
         printed: list[str] = []
         rounds = [
             (seconds(lambda: printed.append(execute(Path(folder)))), seconds(ours, 50))
-            for _ in range(sized(3, 1))
+            for _ in range(sized(5, 1))
         ]
     rows = compare(expected(state, design), read(assembly, printed[0]))
     require(state.stable and confirmed(rows), "CalculiX finds another state")
@@ -44,12 +44,14 @@ def _against_ccx(work: str, design: fl.Design, ours: Callable[[], Any], modes: i
 def built_solve() -> Iterator[Row]:
     design = CASES["prototype"].design
 
-    def solve() -> Any:
-        state = fl.solve(design.model, "left_helix")
+    def solve(model: Any = design.model) -> Any:
+        state = fl.solve(model, "left_helix")
         require(state.stability == "stable", "the prototype's helix is not stable")
         return state
 
-    yield _against_ccx("the six-spoke prototype against ccx", design, solve, 0, "≥ 300")
+    row = _against_ccx("the six-spoke prototype against ccx", design, solve, 0, "≥ 300")
+    same, anew = in_turn(solve, lambda: solve(replace(design.model)), calls=3)
+    yield row._replace(details=f"{row.details}; a new model takes {np.median(anew / same):.2f} times as long")
 
 
 def built_service() -> Iterator[Row]:

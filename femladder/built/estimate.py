@@ -13,6 +13,7 @@ from femladder.built.task import Problem
 
 ENRICHMENT = 4
 _SAFETY = 2.5  # an unresolved layer shows only half its error in a richer space
+_CREASED = 4e-3  # radians in the highest terms of a rod's turn
 _CURVATURE = 30.0  # bounds the change of an eigenvalue per radian, in units of the problem's stiffness
 
 
@@ -40,6 +41,16 @@ class _Trial(NamedTuple):
     change: Array  # of each eigenvalue from the state's own, as a share of it
     drift: Array
     index: Array
+
+
+def crease_doubt(roughness: Array) -> Array:
+    """The least error in θ that a state may claim.
+
+    θ at the spokes is far better than the shape between them only once that is smooth. Where a flange
+    creases, the richer step may leave θ alone by luck.
+    """
+    rough = roughness.max()
+    return rough / 2 * namespace(rough).minimum(1, rough / _CREASED) ** 2
 
 
 def assess(layout: Layout, richer: Problem, vector: Array, own: Softest) -> Assessment:

@@ -19,7 +19,7 @@ from femladder.built.task import Problem
 
 _SETTLED = 0.06  # radians: after a step this short, the multipliers are good enough to let θ go
 _KICK = 0.1
-_FIRST_STRIDE = 0.06  # radians along the softest mode, whose wells are that narrow near a fold
+_FIRST_STRIDE = 0.06  # in θ, along the softest mode, whose wells are that narrow near a fold
 _LEAST_SHIFT = 100  # times the rounding level
 
 
@@ -159,7 +159,7 @@ def _reined(step: Array, mode: Array, weights: Array, layout: Layout, stride: Ar
     Until the rest has relaxed that part is mostly error, so the stride grows slowly till then.
     """
     soft = mode @ (weights * step) * mode
-    length = step_length(layout, soft)
+    length = abs(layout.theta(soft)).max()
     cut = applies & (length > stride)
     growth = choose(step_length(layout, step - soft) < stride / 2, 1.4, 1.15)
     return step - choose(cut, 1 - stride / length, 0.0) * soft, cut, choose(cut, growth, 1.0) * stride

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from femladder._arrays import Array, is_traced
+from femladder._arrays import Array, is_traced, namespace
 from femladder._errors import ConvergenceError, InputError
 from femladder.built.equilibrium import SpokedEquilibrium
-from femladder.built.estimate import ENRICHMENT, Assessment, assess
+from femladder.built.estimate import ENRICHMENT, Assessment, assess, crease_doubt
 from femladder.built.guesses import carried, from_angles, softened
 from femladder.built.layout import Layout
 from femladder.built.linearization import Linearization
@@ -137,9 +137,9 @@ def _best_of(rough: list[Solution], descend: bool) -> Solution:
     error = max(best.assessment.error, 2 * np.ptp(angles, axis=0).max())
     if error > _USELESS or (descend and best.assessment.verdict == _UNSTABLE):
         place = best.found.problem.nodes[best.assessment.roughness.argmax()]
+        doubt = f"θ in doubt by {error:.1g}" if error > _USELESS else "its stability in doubt"
         raise ConvergenceError(
-            f"a flange creases near R = {place:.3g}, which leaves θ in doubt by {error:.1g}. "
-            "Lower the load, or add spokes."
+            f"a flange creases near R = {place:.3g}, which leaves {doubt}. Lower the load, or add spokes."
         )
     return best._replace(assessment=best.assessment._replace(error=error), steps=rough[-1].steps)
 
@@ -227,7 +227,7 @@ def state_of(
         potential=number(judged.potential),
         morse_index=whole(judged.morse_index),
         eigenvalue_error=number(judged.eigenvalue_error),
-        error=number(judged.error),
+        error=number(namespace(judged.error).maximum(judged.error, crease_doubt(judged.roughness))),
         converged=converged,
         _verdict=whole(judged.verdict),
         _layout=layout,

@@ -121,13 +121,15 @@ def _find_built(
         _require_traceable(mesh, descent, has_float64)
         return built.state_of(task, *traced_search(task, start, controls), mesh)
     solution = built.search(task, start, controls, tol, refine=mesh is None)
-    if mesh is None and not built.is_resolved(solution.assessment, tol):
+    state = built.state_of(task, solution if mesh is None else built.with_sampling_error(task, solution))
+    creased = state.error > max(tol, solution.assessment.error)
+    if mesh is None and (creased or not built.is_resolved(solution.assessment, tol)):
         warnings.warn(
-            f"a flange creases, so θ is good only to {solution.assessment.error:.0e}, not to tol. "
+            f"a flange creases, so θ is good only to {state.error:.0e}, not to tol. "
             "Add spokes or lower the load; a larger tol accepts it.",
             stacklevel=4,
         )
-    return built.state_of(task, solution if mesh is None else built.with_sampling_error(task, solution))
+    return state
 
 
 def _require_traceable(mesh: Mesh | None, descent: str | None, has_float64: bool) -> None:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -75,3 +76,16 @@ def test_a_new_number_of_spokes_compiles_nothing(request):
     compilations = request.getfixturevalue("compilations")
     work(3), work(9)
     assert compilations == []
+
+
+@long
+def test_the_error_of_a_creased_state_covers_other_meshes():
+    ideal = fl.Ladder(12, 0.004356, 0.000508, stretch_stiffness=1200)
+    strip = fl.SpokedLadder(ideal, 13, fl.Ribbon(0.1, 0.000307, 0.3))
+    # Each mesh pins the crease somewhere else.
+    states = [
+        fl.minimize(strip, lambda at: 1.57 * np.tanh(2 * at - 10.9), mesh=fl.Mesh(n, 13))
+        for n in (3, 4, 5, 6)
+    ]
+    for first, second in combinations(states, 2):
+        assert 1e-4 < abs(first.spoke_angles - second.spoke_angles).max() <= first.error + second.error
