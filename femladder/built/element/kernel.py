@@ -41,10 +41,9 @@ def differentiate_segments(posed: bool, rods: Array, points: Array) -> Results:
     setting = Setting(np.tile(SIDES, SEGMENTS), ends, gravity if posed else None, angles[6:9])
     asked, by_lengths = along_each(lambda moved: ask(angles, moved, setting), lengths)
     density, loads = _along_rods(asked, points)
-    entries = jax.tree.structure(asked)
-    multipliers = entries.unflatten(weights[: entries.num_leaves])._replace(
-        turn=loads[:3], gravity=loads[3:] or ()
-    )
+    leaves, entries = jax.tree.flatten(asked)
+    multipliers = jax.tree.unflatten(entries, weights[: len(leaves)])
+    multipliers = multipliers._replace(turn=loads[:3], gravity=loads[3:] or ())
 
     def with_gradient(moved: list[Array]) -> tuple[Asked, tuple]:
         values, pull_back = jax.vjp(partial(ask, setting=setting), moved, lengths)
