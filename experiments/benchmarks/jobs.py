@@ -4,6 +4,7 @@ import json
 import resource
 import sys
 import time
+import tracemalloc
 from functools import partial
 from pathlib import Path
 
@@ -50,9 +51,11 @@ def spokes(count: int, loaded: bool = False) -> dict[str, float]:
         return state.stable and (not loaded or state.frequencies(6)[0] > 0)
 
     solve(3)
-    before = _peak_bytes()
+    # The process's own peak is that of loading the kernel, which hides all of a short ladder's arrays.
+    tracemalloc.start()
     require(solve(count), f"the helix on {count} spokes is not stable")
-    rise = _peak_bytes() - before
+    rise = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
     return {
         "seconds": float(np.median(in_turn(lambda: solve(count), rounds=1 + 100 // count))),
         "bytes": rise,
