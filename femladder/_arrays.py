@@ -13,7 +13,7 @@ import numpy as np
 Array: TypeAlias = Any  # a float, a NumPy array or a JAX array, traced or not
 T = TypeVar("T")
 
-_NEVER_TRACED = {float, int, np.float64, np.bool_, np.ndarray, type(None)}
+_NEVER_TRACED = {float, int, np.float64, np.bool_, np.ndarray, str, type(None)}
 
 
 def is_traced(*trees: Any) -> bool:

@@ -59,7 +59,7 @@ def first_analyze() -> Iterator[Row]:
 
 
 def first_pull() -> Iterator[Row]:
-    yield _first_run("pull", "prototype", prints="stiffness")
+    yield _first_run("pull", "prototype", prints="Force against extension")
 
 
 def _first_run(*arguments: str, prints: str) -> Row:

@@ -27,7 +27,8 @@ def gradient() -> float:
 
 
 def stability_map(rows: int, columns: int) -> float:
-    fl.stability_map(MODEL, warp=[0, 1], length=[2, 30])  # compiles
+    fl.stability_map(MODEL, warp=[0, 1], length=[2, 30])  # compiles the batch
+    fl.minimize(MODEL, "left_helix")  # and the solve with which doubtful points are refined
     warp, length = np.linspace(0, 1, rows), np.linspace(2, 30, columns)
     start = time.perf_counter()
     found = fl.stability_map(MODEL, warp=warp, length=length)

@@ -6,6 +6,7 @@ from femladder.analysis.states import in_listed_order
 from femladder.built.equilibrium import State
 from femladder.cli import terminal
 from femladder.design.reader import Design, read_design
+from femladder.model.loading import Loading
 from femladder.solver.kinds import KINDS
 from femladder.study.census.equilibria import Census, equilibria
 from femladder.view.results.design import design_facts
@@ -51,10 +52,10 @@ def choose(census: Census, name: str | int | None) -> State:
     raise InputError(f"--state {name}: this design has no {spoken(str(name))} state. Choose from: {kinds}.")
 
 
-def chosen_state(design: Design, written: str | None) -> State:
+def chosen_state(design: Design, written: str | None, loading: Loading | None = None) -> State:
     name = None if written is None else state_name(written)
     with terminal.progress("Finding the equilibria"):
-        state = choose(equilibria(design.model, loading=design.loading), name)
+        state = choose(equilibria(design.model, loading=design.loading or loading), name)
     if not state.stable:
         terminal.warn(f"the {spoken(state.kind)} state that was chosen is {state.stability}.")
     return state

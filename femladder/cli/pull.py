@@ -7,7 +7,7 @@ from femladder.cli import terminal
 from femladder.cli.designs import chosen_state, introduce, open_design
 from femladder.cli.outputs import Outputs
 from femladder.model.case import LOAD_FIELDS
-from femladder.model.loading import CONJUGATES, require_straight_axis
+from femladder.model.loading import CONJUGATES, Loading, require_straight_axis
 from femladder.model.properties import survey
 from femladder.model.scales import scales_of
 from femladder.model.spoked import SpokedLadder, ideal_of
@@ -32,7 +32,8 @@ def pull(name: str, state: str | None, vary: str, to: str | None, hold: str | No
         raise InputError(f"--vary {vary} needs --to, the {vary} at which to stop.")
     control = design.parameter(vary)
     end = None if to is None else control.parse(to) * (control.scale or 1.0)
-    start = chosen_state(design, state)
+    # Loads of zero change no state of an ideal ladder, and let the census use the kernel of the curve.
+    start = chosen_state(design, state, None if is_built else Loading())
     if end is None:
         end = _straightening_force(start) if vary == "force" else 0.0
     with terminal.progress("Pulling"):

@@ -12,7 +12,7 @@ from femladder.fem.fields import sup_bound
 from femladder.fem.implicit import eigenvalue_of, residual_change
 from femladder.fem.linearization import generic_field, linearize
 from femladder.fem.pointwise import Triangle, derivatives, relax
-from femladder.fem.problem import Density, Problem, Unknowns, variables, weighted_density
+from femladder.fem.problem import Density, Problem, Unknowns, variables
 from femladder.fem.spectrum import eigenpair
 
 _ITERATIONS = 12
@@ -84,7 +84,7 @@ def correct(density: Density, pencil: Pencil, start: Corrected, normal: Normal) 
         noise = drift * jnp.maximum(sup_bound(mode.field + slide * rate.field), abs(slide))
         stalled = (size < jnp.minimum(100 * noise + 1e-11, 1e-6)) & (size > 0.5 * last_size)
         lag = size * jnp.maximum(1, linear.stiffness * compliance)
-        finite = jnp.isfinite(weighted_density(density, problem, linear.values).sum())
+        finite = jnp.isfinite(linear.shares.sum())
         after = Corrected(
             place=jax.tree.map(jnp.add, here, Place(change, shift)),
             tangent=Place(tangent, speed),
@@ -135,7 +135,7 @@ def watch(density: Density, pencil: Pencil, at: Corrected, first: Array, hints: 
 
     here, heading = ((variables(place.unknowns), place.parameter) for place in (at.place, at.tangent))
     (hessian, nodes), change = jax.jvp(operator, here, heading)
-    system = assemble_system(hessian, size)
+    system = assemble_system(hessian, size, density.is_separable)
 
     def find(row: Array, found: Watch) -> Watch:
         fresh = generic_field(nodes, size, first + row + len(system.border))

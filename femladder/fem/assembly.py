@@ -7,9 +7,10 @@ import numpy as np
 
 from femladder._arrays import Array
 from femladder.fem.basis import element
-from femladder.fem.lanes import aligned, stacked, total
+from femladder.fem.lanes import Columns, aligned, once, stacked, total
 from femladder.fem.pointwise import Triangle
 from femladder.fem.runtime import contract
+from femladder.fem.zero import filled
 
 
 class Vector(NamedTuple):
@@ -19,16 +20,18 @@ class Vector(NamedTuple):
     multipliers: Array
 
     def plus(self, factor: Array, other: "Vector") -> "Vector":
+        factor = once(factor)
         return Vector(self.field + factor * other.field, self.multipliers + factor * other.multipliers)
 
     def scaled(self, factor: Array) -> "Vector":
+        factor = once(factor)
         return Vector(factor * self.field, factor * self.multipliers)
 
 
 class System(NamedTuple):
     """The Hessian: one symmetric matrix an element, bordered by the constraints."""
 
-    triangle: Array  # (entries, elements): the rows up to the diagonal, one after another
+    triangle: Array  # (entries, elements), as `Columns`: the rows up to the diagonal, one after another
     border: list[Vector]  # the Hessian's column for each multiplier
 
     @property
@@ -38,15 +41,16 @@ class System(NamedTuple):
     def row(self, k: int) -> Array:
         return self.triangle[_entries(k) : _entries(k + 1)]
 
-    def square(self) -> Array:
-        i, j = np.indices((self.size, self.size))
+    def square(self, columns: np.ndarray) -> Array:
+        i, j = np.ix_(range(self.size), columns)
         places = _entries(np.maximum(i, j)) + np.minimum(i, j)
         return self.triangle.at[places].get(mode="promise_in_bounds", wrap_negative_indices=False)
 
     def shifted(self, shift: Array, widths: Array) -> "System":
         """With `shift` times the mass matrix added."""
         mass = element(self.size, self.size).mass[np.tril_indices(self.size)]
-        return System(self.triangle + aligned(mass, self.triangle.ndim) * (shift * widths), self.border)
+        weight = Columns(widths.shape).of(shift * widths)
+        return System(self.triangle + aligned(mass, self.triangle.ndim) * weight, self.border)
 
     def truncated(self, size: int) -> "System":
         """The system of a lower degree, which in a hierarchical basis is a corner of this one."""
@@ -54,7 +58,8 @@ class System(NamedTuple):
         return System(self.triangle[: _entries(size)], border)
 
     def times(self, vector: Vector) -> Vector:
-        product = Vector((self.square() * vector.field).sum(axis=1), vector.multipliers * 0)
+        square = self.square(np.arange(self.size))
+        product = Vector((square * vector.field).sum(axis=1), vector.multipliers * 0)
         for i, column in enumerate(self.border):
             product = product.plus(vector.multipliers[i], column)
         rows = stacked([total(column.field * vector.field) for column in self.border], vector.field[0, 0])
@@ -72,14 +77,20 @@ def assemble_load(forces: Sequence[Array], size: int) -> Vector:
     return Vector(field, stacked([total(force) for force in forces[2:]], field[0, 0]))
 
 
-def assemble_system(hessian: Triangle, size: int) -> System:
+def assemble_system(hessian: Triangle, size: int, separable: bool = False) -> System:
+    """If the density is `separable`, two of the three sums are known beforehand."""
     table, (i, j) = element(size, len(hessian[0][0])), np.tril_indices(size)
     values, slopes = table.values.T, table.slopes.T
-    cross = values[:, i] * slopes[:, j] + slopes[:, i] * values[:, j]
-    products = [values[:, i] * values[:, j], cross, slopes[:, i] * slopes[:, j]]
+    wells, bends = values[:, i] * values[:, j], slopes[:, i] * slopes[:, j]
     columns = [[hessian[max(m, n)][min(m, n)] for n in range(len(hessian))] for m in range(2, len(hessian))]
-    triangle = contract(products, [*hessian[0], *hessian[1]])
-    return System(triangle, [assemble_load(column, size) for column in columns])
+    view = Columns(hessian[0][0].shape[1:])
+    if separable:  # the slopes are orthonormal
+        triangle, bend = view.of((contract([wells], hessian[0]), hessian[1][1][0]))
+        triangle += aligned(((i == j) & (i > 0)) / table.weights[0], triangle.ndim) * bend
+    else:
+        cross = values[:, i] * slopes[:, j] + slopes[:, i] * values[:, j]
+        triangle = view.of(contract([wells, cross, bends], [*hessian[0], *hessian[1]]))
+    return System(triangle, [assemble_load(filled(column, column[0]), size) for column in columns])
 
 
 def mass_times(field: Array, widths: Array) -> Array:

@@ -1,9 +1,10 @@
 """Eliminating the bubbles of every element, which leaves its left value and its rise."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import NamedTuple
 
 import jax.numpy as jnp
+import numpy as np
 from jax import lax
 
 from femladder._arrays import Array
@@ -15,54 +16,61 @@ from femladder.fem.runtime import JOINS_LOOPS, kept
 # diagonal entry keeps its sign and moves the solution by about as much.
 PIVOT_FLOOR = 1e-10
 _MOST_WRITTEN_OUT = 15  # shape functions
-_FEWEST_LANES = 8
+_FEWEST_IN_A_BATCH, _FEWEST_IN_A_LOOP = 32, 16  # elements of all designs
 
 
-class Condensed(NamedTuple):
-    matrix: Sequence[Array]  # the entries left-left, rise-left and rise-rise
-    loads: Sequence[Array]  # on the left value and on the rise, each (loads, elements)
-    negatives: Array  # in each element
-    expand: Callable[[Array, Array], Array]  # from their responses to (size, loads, elements)
+class Ends(NamedTuple):
+    """What is left of each element. The left value's own column stands before the loads, as one more."""
+
+    left: Array  # the row of the left value, (1 + loads, elements)
+    rise: Array
+    bend: Array  # the entry rise-rise
+    negatives: Array  # among its bubbles
+
+
+Expand = Callable[[Array, Array], Array]  # from the responses of those two to (size, loads, elements)
 
 
 def away_from_zero(pivot: Array, floor: Array) -> Array:
     return jnp.where(pivot < 0, jnp.minimum(pivot, -floor), jnp.maximum(pivot, floor))
 
 
-def condense(system: System, loads: Array) -> Condensed:
+def condense(system: System, loads: Array) -> tuple[Ends, Expand]:
     """`loads` is (size, loads, elements).
 
     A loop compiles quickly, which is what one design needs. Written out, the same pivots cost a fifth of the
-    arithmetic, which is what a batch needs.
+    arithmetic, which is what a batch needs. So do very few elements, of whose loop no vectors are made.
     """
-    is_batch = loads.ndim > 3 and loads.shape[-1] >= _FEWEST_LANES
-    eliminate = _written_out if is_batch and len(loads) <= _MOST_WRITTEN_OUT else _in_a_loop
+    columns = loads.shape[-1]
+    pays = columns >= _FEWEST_IN_A_BATCH if loads.ndim > 3 else JOINS_LOOPS and columns < _FEWEST_IN_A_LOOP
+    eliminate = _written_out if pays and len(loads) <= _MOST_WRITTEN_OUT else _in_a_loop
     return eliminate(system, loads, PIVOT_FLOOR * abs(system.row(1)[1]))
 
 
-def _in_a_loop(system: System, loads: Array, floor: Array) -> Condensed:
-    """Gauss-Jordan, on the whole matrix."""
+def _in_a_loop(system: System, loads: Array, floor: Array) -> tuple[Ends, Expand]:
+    """Gauss-Jordan, on the whole matrix. Its columns are reversed, which puts the first beside the loads."""
     size = len(loads)
-    rows = aligned(jnp.arange(size), loads.ndim)
+    rows = aligned(np.arange(size), loads.ndim)
 
     def eliminate(step: Array, carry: tuple[Array, Array]) -> tuple[Array, Array]:
         matrix, negatives = carry
         k = size - 1 - step
         row = lax.dynamic_index_in_dim(matrix, k, 0, keepdims=False, allow_negative_indices=False)
-        column = lax.dynamic_index_in_dim(matrix, k, 1, keepdims=False, allow_negative_indices=False)
-        pivot = lax.dynamic_index_in_dim(row, k, 0, keepdims=False, allow_negative_indices=False)
+        column = lax.dynamic_index_in_dim(matrix, step, 1, keepdims=False, allow_negative_indices=False)
+        pivot = lax.dynamic_index_in_dim(row, step, 0, keepdims=False, allow_negative_indices=False)
         row = row / away_from_zero(pivot, floor)
         return kept(jnp.where(rows == k, row, matrix - column[:, None] * row)), negatives + (pivot < 0)
 
-    start = jnp.concatenate(kept([system.square(), loads]), axis=1), jnp.zeros(floor.shape, int)
+    matrix = jnp.concatenate(kept([system.square(np.arange(size)[::-1]), loads]), axis=1)
+    start = matrix, jnp.zeros(floor.shape, int)
     unroll = not JOINS_LOOPS and size <= _MOST_WRITTEN_OUT  # else each step starts seven operations
     done, negatives = lax.fori_loop(0, size - 2, eliminate, start, unroll=unroll)
 
     def expand(left: Array, rise: Array) -> Array:
-        bubbles = done[2:, size:] - done[2:, :1] * left - done[2:, 1:2] * rise
-        return jnp.concatenate([left[None], rise[None], kept(bubbles)])
+        bubbles = done[2:, size:] - done[2:, size - 1, None] * left - done[2:, size - 2, None] * rise
+        return jnp.concatenate([left[None], rise[None], bubbles])
 
-    return Condensed((done[0, 0], done[1, 0], done[1, 1]), done[:2, size:], negatives, expand)
+    return Ends(done[0, size - 1 :], done[1, size - 1 :], done[1, size - 2], negatives), expand
 
 
 class _Row(NamedTuple):
@@ -73,7 +81,7 @@ class _Row(NamedTuple):
     pivot: Array
 
 
-def _written_out(system: System, loads: Array, floor: Array) -> Condensed:
+def _written_out(system: System, loads: Array, floor: Array) -> tuple[Ends, Expand]:
     """Each row is written once, from the finished rows below it."""
     finished: list[_Row] = []
 
@@ -89,7 +97,8 @@ def _written_out(system: System, loads: Array, floor: Array) -> Condensed:
     for k in range(len(loads) - 1, 1, -1):
         row, load, pivot = reduced(k)
         pivot = kept(away_from_zero(pivot, floor))
-        finished.append(_Row(kept(row / pivot), kept(load / pivot), pivot))
+        inverse = kept(1 / pivot)
+        finished.append(_Row(kept(row * inverse), kept(load * inverse), pivot))
 
     def expand(left: Array, rise: Array) -> Array:
         known = [left, rise]
@@ -102,4 +111,5 @@ def _written_out(system: System, loads: Array, floor: Array) -> Condensed:
 
     (_, left_load, shift), (cross, rise_load, bend) = reduced(0), reduced(1)
     negatives = sum((row.pivot < 0 for row in finished), jnp.zeros(floor.shape, int))
-    return Condensed((shift, cross[0], bend), (left_load, rise_load), negatives, expand)
+    left, rise = (jnp.concatenate(kept(row)) for row in ((shift[None], left_load), (cross, rise_load)))
+    return Ends(left, rise, bend, negatives), expand

@@ -11,7 +11,8 @@ from jax import lax
 
 from femladder._arrays import Array
 from femladder.fem.assembly import System, Vector
-from femladder.fem.bubbles import PIVOT_FLOOR, away_from_zero, condense
+from femladder.fem.bubbles import PIVOT_FLOOR, Ends, away_from_zero, condense
+from femladder.fem.lanes import Columns
 from femladder.fem.runtime import kept
 
 # A ladder can be singular along a mode that a constraint forbids. Eliminating it before the multipliers
@@ -28,43 +29,43 @@ def solve(
     """
     if system.border:
         system = system.shifted(CONSTRAINED_SHIFT * rounding, widths)
-    ends = condense(system, kept(jnp.stack(kept([load.field for load in (*loads, *system.border)]), axis=1)))
-    left, rise, node_negatives = _sweep(ends.matrix, ends.loads, 1e-3 * rounding * widths[0])
-    responses = kept(ends.expand(*kept((left, rise))))
+    columns = Columns(widths.shape)
+    pushes = kept(jnp.stack(kept(columns.of([load.field for load in (*loads, *system.border)])), axis=1))
+    ends, expand = condense(system, pushes)
+    left, rise, negatives = _sweep(columns.back(ends), 1e-3 * rounding * widths[0])
+    responses = columns.back(expand(*columns.of((left, rise))))
     fields = [responses[:, i] for i in range(responses.shape[1])]
-    negatives = ends.negatives.sum(axis=0) + node_negatives
     if not system.border:
         return [Vector(field, loads[0].multipliers) for field in fields], negatives
     vectors, border_negatives = _eliminate_multipliers(system.border, loads, fields)
     return vectors, negatives + border_negatives - len(system.border)
 
 
-def _sweep(matrix: Sequence[Array], loads: Sequence[Array], last_floor: Array) -> tuple[Array, Array, Array]:
-    """Solve the tridiagonal system that is left, as a discrete Riccati equation.
+def _sweep(ends: Ends, last_floor: Array) -> tuple[Array, Array, Array]:
+    """Solve the tridiagonal system that is left, as a discrete Riccati equation, and count negative pivots.
 
-    Going left, `tail` is the stiffness that all the elements passed offer at the present node. It stays
-    of the size of the eigenvalues, so it keeps the digits that a plain LDLᵀ would cancel.
+    Going left, `tail` is the stiffness that all the elements passed offer at the present node, followed by
+    their loads on it. It stays of the size of the eigenvalues, so it keeps the digits that a plain LDLᵀ
+    would cancel.
     """
 
-    def absorb(carry: tuple[Array, Array, Array], entries: tuple[Array, ...]) -> tuple[tuple, tuple]:
-        tail, pull, negatives = carry
-        shift, cross, bend, left_load, rise_load = entries
-        pivot = bend + tail
-        inverse = 1 / away_from_zero(pivot, PIVOT_FLOOR * abs(bend))
-        new_tail = (shift * bend - cross**2 + tail * (shift + bend - 2 * cross)) * inverse
-        new_pull = left_load + ((bend - cross) * pull - (cross + tail) * rise_load) * inverse
-        rise_rule = ((rise_load + pull) * inverse, (cross + tail) * inverse)
-        return (new_tail, new_pull, negatives + (pivot < 0)), rise_rule
+    def pivot_of(bend: Array, stiffness: Array) -> Array:
+        return away_from_zero(bend + stiffness, PIVOT_FLOOR * abs(bend))
 
-    def advance(left: Array, rise_rule: tuple[Array, Array]) -> tuple[Array, tuple[Array, Array]]:
-        rise = rise_rule[0] - rise_rule[1] * left
-        return left + rise, (left, rise)
+    def absorb(tail: Array, element: tuple[Array, Array, Array]) -> tuple[Array, Array]:
+        left, rise, bend = element
+        return left + ((bend - rise[0]) * tail - (rise[0] + tail[0]) * rise) / pivot_of(bend, tail[0]), tail
 
-    entries = (*matrix, loads[0].swapaxes(0, 1), loads[1].swapaxes(0, 1))
-    free_end = (jnp.zeros_like(last_floor), jnp.zeros_like(entries[3][0]), jnp.zeros_like(last_floor, int))
-    (tail, pull, negatives), rise_rules = lax.scan(absorb, free_end, entries, reverse=True)
-    _, (left, rise) = lax.scan(advance, pull / away_from_zero(tail, last_floor), rise_rules)
-    return left.swapaxes(0, 1), rise.swapaxes(0, 1), negatives + (tail < 0)
+    def rise_from(left: Array, rule: Array) -> Array:
+        return rule[1:] - rule[0] * left
+
+    rows = ends.left.swapaxes(0, 1), ends.rise.swapaxes(0, 1), ends.bend
+    whole, tails = lax.scan(absorb, jnp.zeros_like(rows[0][0]), rows, reverse=True)
+    pivots = pivot_of(ends.bend, tails[:, 0])
+    rules, first = (rows[1] + tails) / pivots[:, None], whole[1:] / away_from_zero(whole[0], last_floor)
+    left = lax.scan(lambda left, rule: (left + rise_from(left, rule), left), first, rules)[1].swapaxes(0, 1)
+    negatives = (ends.negatives + (pivots < 0)).sum(axis=0) + (whole[0] < 0)
+    return left, rise_from(left, rules.swapaxes(0, 1)), negatives
 
 
 def _eliminate_multipliers(

@@ -10,10 +10,11 @@ from femladder.fem.basis import ENRICHMENT
 from femladder.fem.fields import sup_bound
 from femladder.fem.lanes import largest_of, total
 from femladder.fem.linearization import EPSILON, Linearization, Step, linearize, newton_step
-from femladder.fem.pointwise import Triangle, derivatives, quadratic_form, relax
+from femladder.fem.pointwise import Triangle, quadratic_form, relaxed_derivatives
 from femladder.fem.problem import Density, Problem, Unknowns, measure, outer_variables, variables
 from femladder.fem.runtime import kept
 from femladder.fem.spectrum import Eigenpair, eigenpair, unresolved
+from femladder.fem.zero import filled
 
 # Beside a branch point one Newton step covers only a third of the way, and the eigenvalue two thirds.
 _SAFETY = 4.0
@@ -39,7 +40,7 @@ def assess(density: Density, problem: Problem, unknowns: Unknowns, probe: Array)
     enrich = [(0, ENRICHMENT)] + [(0, 0)] * problem.nodes.ndim
     rich = unknowns._replace(field=jnp.pad(unknowns.field, enrich))
     linear = linearize(density, problem, rich)
-    hessian = linear.relaxed.hessian
+    hessian = filled(linear.relaxed.hessian, linear.shares)
     step = newton_step(linear, jnp.pad(probe, enrich))
     # The step's probe has had one more inverse iteration, but its top bubbles are dropped again.
     start = step.mode.field[:size]
@@ -89,5 +90,5 @@ def _hessian_change(
     change = linear.complete(step.stiff.plus(along, step.mode), step.moves)
     scale = jnp.maximum(sup_bound(change.field), largest_of(change.local, along)) / _NUDGE + 1e-30
     nudged = jax.tree.map(lambda value, delta: value + delta / scale, rich, change)
-    after = relax(kept(derivatives(density, problem, variables(nudged))[1]), len(rich.local)).hessian
+    after = relaxed_derivatives(density, problem, variables(nudged), len(rich.local))[2].hessian
     return kept(jax.tree.map(lambda new, old: scale * (new - old), after, linear.relaxed.hessian))

@@ -21,7 +21,7 @@ def interpolate(function: Callable[[Array], Array], nodes: Array, degree: int) -
     """The field that meets `function` at the nodes and is nearest to it in between."""
     before, after, to_field = _interpolation(degree)
     at = before * nodes[:-1] + after * nodes[1:]
-    return to_field @ function(at.ravel()).reshape(at.shape)
+    return to_field @ kept(function(kept(at.ravel()))).reshape(at.shape)
 
 
 @cache
@@ -71,6 +71,13 @@ def _sampling(size: int) -> np.ndarray:
 def samples(field: Array) -> Array:
     """Values in order along the mesh, dense enough to show every change of sign. Takes batches too."""
     return (field.swapaxes(-1, -2) @ _sampling(field.shape[-2])).reshape(*field.shape[:-2], -1)
+
+
+def mirror_image(field: np.ndarray) -> np.ndarray:
+    """−θ(L − R), on a symmetric mesh. Takes batches too."""
+    image = field[..., ::-1] * -((-1.0) ** np.arange(field.shape[-2]))[:, None]
+    image[..., 0, :] -= image[..., 1, :]
+    return image
 
 
 def maximum(field: np.ndarray) -> float:

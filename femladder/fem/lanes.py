@@ -4,9 +4,10 @@ Every array of the solver may have one more axis than its comments say, the last
 lanes. A number is then an array (lanes,), and no sum, branch or loop may mix its entries.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from functools import reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -20,6 +21,30 @@ from femladder.fem.runtime import JOINS_LOOPS, MOST_POINTS, kept
 
 # Eight designs stay in the cache. Where each operation is started by itself, more have to share that cost.
 _MOST_LANES = 8 if JOINS_LOOPS else 32
+
+
+class Columns(NamedTuple):
+    """Each element of each design as a design of one element, for work that mixes neither.
+
+    The compiler writes out a loop as short as that over the lanes, and then fails to make vectors of it.
+    """
+
+    shape: tuple[int, ...]  # (elements, lanes); with no lanes, nothing is changed
+
+    def of(self, arrays: Any) -> Any:
+        return self._reshaped(arrays, (1, math.prod(self.shape)))
+
+    def spread(self, numbers: Array) -> Array:
+        """What belongs to a whole design, once for each of its elements."""
+        return kept(jnp.tile(numbers, self.shape[0]))
+
+    def back(self, arrays: Any) -> Any:
+        return self._reshaped(kept(arrays), self.shape)
+
+    def _reshaped(self, arrays: Any, shape: tuple[int, ...]) -> Any:
+        if len(self.shape) < 2:
+            return arrays
+        return jax.tree.map(lambda array: kept(kept(array).reshape(*array.shape[:-2], *shape)), arrays)
 
 
 def total(array: Array) -> Array:
@@ -48,7 +73,13 @@ def stacked(numbers: list[Array], like: Array) -> Array:
     return jnp.stack(numbers) if numbers else jnp.zeros((0, *jnp.shape(like)))
 
 
+def once(number: Array) -> Array:
+    """Computed before the array that it meets. In lanes, XLA would do so again for each of its entries."""
+    return kept(number) if jnp.ndim(number) else number
+
+
 def select(condition: Array, if_true: Any, if_false: Any) -> Any:
+    condition = once(condition)
     return jax.tree.map(lambda a, b: jnp.where(condition, a, b), if_true, if_false)
 
 

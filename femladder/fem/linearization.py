@@ -10,8 +10,8 @@ from femladder._arrays import Array
 from femladder.fem import elimination
 from femladder.fem.assembly import System, Vector, assemble_load, assemble_system, mass_times
 from femladder.fem.fields import sup_bound
-from femladder.fem.lanes import aligned, largest, total
-from femladder.fem.pointwise import Relaxed, derivatives, relax
+from femladder.fem.lanes import Columns, aligned, largest, total
+from femladder.fem.pointwise import Relaxed, relaxed_derivatives
 from femladder.fem.problem import Density, Problem, Unknowns, measure, outer_variables, variables
 from femladder.fem.runtime import kept
 
@@ -22,7 +22,8 @@ class Linearization(NamedTuple):
     length: Array
     widths: Array
     values: list[Array]  # the variables at the quadrature points
-    residual: list[Array]  # minus the gradient there
+    shares: Array  # of the integral, there
+    residual: list[Array]  # minus its gradient
     relaxed: Relaxed
     system: System
     stiffness: Array  # the scale of ∂²density/∂θ²
@@ -30,7 +31,8 @@ class Linearization(NamedTuple):
 
     def condense(self, forces: Sequence[Array]) -> tuple[Vector, list[Array]]:
         """The load that pointwise forces put on the elements, and the local unknowns' own moves."""
-        outer, moves = self.relaxed.condense(forces)
+        columns = Columns(self.widths.shape)
+        outer, moves = columns.back(columns.of(self.relaxed).condense(columns.of(list(forces))))
         return assemble_load(outer, self.system.size), moves
 
     def solve(self, loads: Sequence[Vector], shift: Array | None = None) -> tuple[list[Vector], Array]:
@@ -45,23 +47,25 @@ class Linearization(NamedTuple):
         second_row = aligned(np.arange(len(response.field)) == 1, response.field.ndim)
         response = response._replace(field=kept(jnp.where(second_row, kept(rise), response.field)))
         outer = outer_variables(*response, len(moves[0]))
-        return Unknowns(*response, self.relaxed.recover(outer, moves))
+        columns = Columns(self.widths.shape)
+        local = columns.of(self.relaxed).recover(*columns.of((outer, list(moves))))
+        return Unknowns(*response, columns.back(local))
 
 
 def linearize(
     density: Density, problem: Problem, unknowns: Unknowns, convexify: Array = False
 ) -> Linearization:
     values = variables(unknowns)
-    gradient, hessian = kept(derivatives(density, problem, values))
-    relaxed = relax(hessian, len(unknowns.local), convexify)
+    shares, residual, relaxed = relaxed_derivatives(density, problem, values, len(unknowns.local), convexify)
     stiffness = problem.stiffness + largest(relaxed.hessian[0][0] / measure(problem.nodes, len(values[0])))
     return Linearization(
         length=problem.nodes[-1],
         widths=problem.widths,
         values=values,
-        residual=[-entry for entry in gradient],
+        shares=shares,
+        residual=residual,
         relaxed=relaxed,
-        system=assemble_system(relaxed.hessian, len(unknowns.field)),
+        system=assemble_system(relaxed.hessian, len(unknowns.field), density.is_separable),
         stiffness=stiffness,
         rounding=EPSILON / 4 * stiffness * (1 + abs(unknowns.field[0]).max(axis=0) / np.pi),
     )
@@ -110,6 +114,7 @@ def newton_step(linear: Linearization, probe: Array, shift: Array | None = None)
 def generic_field(nodes: Array, size: int, waves: Array = 0) -> Array:
     """A field with about `waves` sign changes and no symmetry, from which inverse iteration can start."""
     x = nodes / nodes[-1]
-    at_nodes = jnp.cos(np.pi * waves * x) + 0.3 * x * (1 - 3 * x + 2.4 * x**2)
+    wave = 1 if isinstance(waves, int) and not waves else jnp.cos(np.pi * waves * x)  # slow to compile
+    at_nodes = wave + 0.3 * x * (1 - 3 * x + 2.4 * x**2)
     bubbles = jnp.full((size - 2, *x[1:].shape), 1e-3)
     return jnp.concatenate([at_nodes[None, :-1], (at_nodes[1:] - at_nodes[:-1])[None], bubbles])

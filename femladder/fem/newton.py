@@ -13,10 +13,9 @@ import jax.numpy as jnp
 
 from femladder._arrays import Array
 from femladder.fem.fields import sup_bound
-from femladder.fem.lanes import largest, largest_of, select, stacked, total, while_any
+from femladder.fem.lanes import largest, largest_of, once, select, stacked, total, while_any
 from femladder.fem.linearization import EPSILON, Linearization, Step, generic_field, linearize, newton_step
-from femladder.fem.problem import Density, Problem, Unknowns, weighted_density
-from femladder.fem.runtime import kept
+from femladder.fem.problem import Density, Problem, Unknowns
 
 _FIRST_RADIUS = 0.5  # radians; the wells of a ladder's potential are about three times as wide
 _LOCAL_RADIUS = 0.25  # keeps a stiffening stretch law from being overshot
@@ -28,6 +27,7 @@ class Controls(NamedTuple):
     accuracy: Array  # stop once the next step is expected to be this small
     iterations: Array
     radius: Array  # the longest step, in θ
+    wound_radius: Array = 0.0  # if longer, the same once the ends are more than a turn apart
 
 
 class Outcome(NamedTuple):
@@ -95,9 +95,10 @@ def _advance(density: Density, problem: Problem, controls: Controls, state: _Sta
     indefinite = state.descend & (step.negatives > 0)
     moving = settled & ~indefinite
     change, size, capped = _capped(linear, step, here, state.radius, moving)
-    change = jax.tree.map(lambda part: part * jnp.minimum(1, state.leash / size), change)
+    allowed = once(jnp.minimum(1, state.leash / size))
+    change = jax.tree.map(lambda part: part * allowed, change)
 
-    best, finite = _watch(density, problem, linear, state, size)
+    best, finite = _watch(linear, state, size)
     retreat = ~finite | (best.age >= _PATIENCE)
     # With no finite state to go back to, the leash is 0 and the iteration ends.
     cut_back = jnp.minimum(jnp.minimum(state.last_size, state.leash), best.energy < jnp.inf) / 4
@@ -119,9 +120,10 @@ def _advance(density: Density, problem: Problem, controls: Controls, state: _Sta
     converged = free & _small_enough(problem, linear, step, size, state, controls)
     moved = jax.tree.map(jnp.add, here, change)
     keep_probe = retreat | (indefinite & (step.eigenvalue > -state.shift))
+    is_wound = abs(here.field[0, -1] + here.field[1, -1] - here.field[0, 0]) > 2 * jnp.pi
     outcome = Outcome(
         unknowns=select(retreat & ~converged, best.unknowns, moved),
-        probe=jnp.where(keep_probe, state.outcome.probe, step.mode.field),
+        probe=select(keep_probe, state.outcome.probe, step.mode.field),
         converged=converged,
         reach=jnp.maximum(state.outcome.reach, jnp.where(best.age == 0, largest(linear.values[0]), 0)),
     )
@@ -131,9 +133,11 @@ def _advance(density: Density, problem: Problem, controls: Controls, state: _Sta
         descend=descend,
         settled=settled,
         shift=jnp.where(descend & settled & ~retreat, shift, 0),
-        radius=jnp.minimum(growth * state.radius, controls.radius),
+        radius=jnp.minimum(
+            growth * state.radius, jnp.maximum(controls.radius, is_wound * controls.wound_radius)
+        ),
         leash=jnp.where(finite, 1.5 * state.leash, cut_back),
-        last_step=jnp.where(moving & ~retreat, change.field, state.last_step),
+        last_step=select(moving & ~retreat, change.field, state.last_step),
         last_size=jnp.where(moving & finite, size, state.last_size),
         iteration=state.iteration + 1,
     )
@@ -153,18 +157,16 @@ def _capped(
         response.scaled(jnp.where(moving, jnp.minimum(1, radius / length), 0)), step.moves
     )
     local_length = largest_of(change.local[1:], length)
-    local = change.local * jnp.minimum(1, _LOCAL_RADIUS / local_length)
+    local = change.local * once(jnp.minimum(1, _LOCAL_RADIUS / local_length))
     size = jnp.maximum(length, largest_of(change.local, length) / (1 + largest_of(here.local, length)))
     capped = moving & ((length > radius) | (abs(step.soft) > radius))
     return change._replace(local=local), size, capped
 
 
-def _watch(
-    density: Density, problem: Problem, linear: Linearization, state: _State, size: Array
-) -> tuple[_Best, Array]:
+def _watch(linear: Linearization, state: _State, size: Array) -> tuple[_Best, Array]:
     """The best state so far, and whether the present one and its step are finite."""
     here, best = state.outcome.unknowns, state.best
-    shares = kept(weighted_density(density, problem, linear.values))
+    shares = linear.shares
     unmet = -stacked([total(force) for force in linear.residual[2 : 2 + len(here.multipliers)]], size)
     energy, violation = total(shares) - (here.multipliers * unmet).sum(axis=0), abs(unmet).sum(axis=0)
     # The penalty is exact, being above the multipliers.

@@ -1,35 +1,34 @@
 """A pytree as one flat vector. Compiled code pays for every separate buffer that it is handed."""
 
-from typing import Any, NamedTuple
+import math
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import Any
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 
 from femladder._arrays import Array
 from femladder.fem.runtime import kept
 
 
-class Layout(NamedTuple):
+class Layout:
     """Where each leaf lies in the vector."""
 
-    structure: Any
-    places: list[tuple[int, int, tuple[int, ...]]]
-
-    @staticmethod
-    def of(structure: Any, shapes: Any) -> "Layout":
-        ends = np.cumsum([0, *(np.prod(shape, dtype=int) for shape in shapes)]).tolist()
-        return Layout(structure, list(zip(ends, ends[1:], shapes, strict=False)))
-
-    @property
-    def size(self) -> int:
-        return self.places[-1][1]
+    def __init__(self, structure: Any, shapes: Sequence[tuple[int, ...]]) -> None:
+        *starts, self.size = accumulate(map(math.prod, shapes), initial=0)
+        self._structure = structure
+        self._places = [
+            slice(start, start + math.prod(shape)) if shape else start
+            for start, shape in zip(starts, shapes, strict=True)
+        ]
+        self._matrices = [(number, shape) for number, shape in enumerate(shapes) if len(shape) > 1]
 
     def unpack(self, flat: Array) -> Any:
-        leaves = [
-            flat[start:end].reshape(shape) if shape else flat[start] for start, end, shape in self.places
-        ]
-        return self.structure.unflatten(leaves)
+        leaves = list(map(flat.__getitem__, self._places))
+        for number, shape in self._matrices:
+            leaves[number] = leaves[number].reshape(shape)
+        return self._structure.unflatten(leaves)
 
 
 def pack(tree: Any) -> tuple[Array, Layout]:
@@ -38,4 +37,4 @@ def pack(tree: Any) -> tuple[Array, Layout]:
     pieces = [jnp.ravel(leaf).astype(float) for leaf in leaves]
     # Pieces that are in memory already are joined by plain copying.
     flat = jnp.concatenate(kept(pieces) if min(piece.size for piece in pieces) > 100 else pieces)
-    return flat, Layout.of(structure, [jnp.shape(leaf) for leaf in leaves])
+    return flat, Layout(structure, [jnp.shape(leaf) for leaf in leaves])

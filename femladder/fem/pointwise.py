@@ -8,8 +8,9 @@ import jax
 import jax.numpy as jnp
 
 from femladder._arrays import Array
-from femladder.fem.lanes import total
+from femladder.fem.lanes import Columns, total
 from femladder.fem.problem import Density, Problem, weighted_density
+from femladder.fem.zero import ZERO
 
 Triangle = list[list[Array]]  # a symmetric matrix at every point, as rows up to the diagonal
 
@@ -84,6 +85,26 @@ def relax(hessian: Triangle, local_count: int, convexify: Array = False) -> Rela
         all_ratios.append(ratios)
         inverses.append(inverse)
     return Relaxed(rows, all_ratios[::-1], inverses[::-1])
+
+
+def relaxed_derivatives(
+    density: Density, problem: Problem, values: list[Array], local_count: int, convexify: Array = False
+) -> tuple[Array, list[Array], Relaxed]:
+    """Each point's share of the integral, minus its gradient, and its Hessian with the locals eliminated."""
+    # The arrays that a user's function closes over may be too large to repeat for each element.
+    columns = Columns(problem.widths.shape if density.is_plain else ())
+    problem, values = problem.in_columns(columns), columns.of(values)
+    if convexify is not False and len(columns.shape) > 1:
+        convexify = columns.spread(convexify)
+    first, second = derivatives(density, problem, values)
+    if density.is_separable:
+        apart = {1, len(values) - local_count}
+        second = [
+            [ZERO if i != j and apart & {i, j} else entry for j, entry in enumerate(row)]
+            for i, row in enumerate(second)
+        ]
+    shares = weighted_density(density, problem, values)
+    return columns.back((shares, [-entry for entry in first], relax(second, local_count, convexify)))
 
 
 def times(hessian: Triangle, vector: Sequence[Array]) -> list[Array]:

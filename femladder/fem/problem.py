@@ -1,18 +1,28 @@
 """What the finite-element code is given: a density, its constants, and the nodes."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from femladder._arrays import Array, namespace
 from femladder.fem.basis import element
 from femladder.fem.fields import gauss_positions
-from femladder.fem.lanes import aligned
+from femladder.fem.lanes import Columns, aligned
 from femladder.fem.runtime import contract
 
-# density(position, (θ, θ', *multipliers, *locals), constants), acting point by point on arrays.
-Density: TypeAlias = Callable[[Array, Sequence[Array], Any], Array]
+
+class Density(Protocol):
+    def __call__(self, position: Array, variables: Sequence[Array], constants: Any) -> Array:
+        """Point by point on arrays. The variables are θ, θ', the multipliers and the local unknowns."""
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is free of a user's code."""
+
+    @property
+    def is_separable(self) -> bool:
+        """Whether θ' and the first local unknown are coupled to nothing, and θ' has a constant stiffness."""
 
 
 class Problem(NamedTuple):
@@ -23,6 +33,12 @@ class Problem(NamedTuple):
     @property
     def widths(self) -> Array:
         return self.nodes[1:] - self.nodes[:-1]
+
+    def in_columns(self, columns: Columns) -> "Problem":
+        if len(columns.shape) < 2:
+            return self
+        ends = columns.of(namespace(self.nodes).stack([self.nodes[:-1], self.nodes[1:]]))[:, 0]
+        return Problem(ends, self.constants.in_columns(columns), self.stiffness)
 
 
 class Unknowns(NamedTuple):
@@ -51,7 +67,7 @@ def measure(nodes: Array, count: int) -> Array:
     return aligned(element(2, count).weights, nodes.ndim + 1) * (nodes[1:] - nodes[:-1])
 
 
-def weighted_density(density: Density, problem: Problem, values: Sequence[Array]) -> Array:
+def weighted_density(density: Callable, problem: Problem, values: Sequence[Array]) -> Array:
     """Each quadrature point's share of the integral."""
     theta, rise, *others = values
     position = gauss_positions(problem.nodes, len(theta))

@@ -29,7 +29,7 @@ def kept(arrays: Any) -> Any:
     if not is_traced(arrays):
         return arrays
     if JOINS_LOOPS:
-        return lax.optimization_barrier(arrays)
+        return jax.tree.map(lax.optimization_barrier, arrays)
     # Older releases drop that barrier before it has had any effect, but fuse nothing across this.
     return jax.tree.map(lambda array: with_layout_constraint(array, Layout(tuple(range(array.ndim)))), arrays)
 
@@ -74,7 +74,8 @@ def _short_sums(tables: Sequence[np.ndarray], arrays: Sequence[Array]) -> Array:
         table.reshape(table.shape + (1,) * (array.ndim - 1)) * array[:, None]
         for table, array in zip(tables, kept(arrays), strict=True)
     )
-    return kept(lax.reduce(sum(others, first), 0.0, _add, (0,)))
+    terms = sum(others, first)
+    return kept(terms.sum(axis=0)) if terms.size <= MOST_POINTS else summed(terms)
 
 
 @jax.custom_jvp

@@ -1,4 +1,4 @@
-"""The cosine and sine of the unknown angle.
+"""The cosine and sine of the unknown angle, and the arctangent.
 
 XLA calls the C library for them one point at a time, and again in every loop that reads the result, which
 took over a third of a solve. A quotient of polynomials is vectorized, and evaluated once.
@@ -13,6 +13,19 @@ import numpy as np
 from femladder._arrays import Array, is_traced
 
 _DEPTH = 9  # of the continued fraction: exact to rounding up to π/4
+_ARCTANGENT_DEPTH = 12  # likewise, up to π/8
+
+
+def arctangent(ratio: Array) -> Array:
+    """For a ratio from −1 to 1."""
+    if not is_traced(ratio):
+        return np.arctan(ratio)
+    # Of half the angle, by Gauss's fraction: arctan x = x / (1 + x² / (3 + (2x)² / (5 + …))).
+    x = ratio / (1 + jnp.sqrt(1 + ratio**2))
+    square, above, below = x**2, 0.0, 1.0
+    for n in reversed(range(_ARCTANGENT_DEPTH)):
+        above, below = below, (2 * n + 1) * below + (n + 1) ** 2 * square * above
+    return 2 * x * above / below
 
 
 def cos_sin(angle: Array) -> tuple[Array, Array]:

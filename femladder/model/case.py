@@ -23,7 +23,7 @@ def is_load(name: str) -> bool:
 
 def check_case(model: object, loading: object) -> None:
     """Refuse the wrong types, and a loading that does not suit the model."""
-    if not isinstance(model, Ladder | Birod | SpokedLadder):
+    if not isinstance(model, (Ladder, Birod, SpokedLadder)):
         hint = " Pass the design's .model." if hasattr(model, "model") else ""
         raise InputError(
             f"model must be a Ladder, a Birod or a SpokedLadder, not {type(model).__name__}.{hint}"

@@ -18,7 +18,7 @@ _PLAIN = {float, int, np.float64, str, type(None)}
 def unchecked(cls: type[T], **fields: Any) -> T:
     """An instance made without validation: gradients and `in_axes` have a model's shape but not its signs."""
     record = object.__new__(cls)
-    record.__dict__.update(fields)
+    object.__setattr__(record, "__dict__", fields)
     return record
 
 

@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from femladder._arrays import Array, is_traced, namespace
+from femladder.fem.lanes import Columns
 from femladder.fem.problem import Problem
+from femladder.fem.zero import ZERO
 from femladder.model.birod import Birod
 from femladder.model.energy import Point, elastic_density
 from femladder.model.loading import CONJUGATES, Loading, axial_rates
@@ -16,24 +18,11 @@ from femladder.solver.extra import ExtraEnergy
 
 _SECTION = len(Section._fields)
 
-
-class _Zero:
-    """A zero that takes its terms out of a formula. XLA may not do so, since 0 · ∞ is not 0."""
-
-    def __mul__(self, other: Array) -> "_Zero":
-        return self
-
-    def __add__(self, other: Array) -> Array:
-        return other
-
-    __rmul__, __radd__, __rsub__ = __mul__, __add__, __add__
-
-
 # What a `Ladder` cannot change, besides its length ratio of 1.
 _FIXED: dict[str, Array] = {
     "edgewise": 1.0,
     "cos_spoke_angle": 1.0,
-    **dict.fromkeys(("coupling", "relaxed_twist", "sin_spoke_angle", "spoke_angle_rate"), _Zero()),
+    **dict.fromkeys(("coupling", "relaxed_twist", "sin_spoke_angle", "spoke_angle_rate"), ZERO),
 }
 _FIXED_ROWS = np.array(
     [0, *(1 + side + Section._fields.index(name) for side in (0, _SECTION) for name in _FIXED)]
@@ -52,6 +41,10 @@ class Constants(NamedTuple):
     def properties(self) -> Properties:
         rows = list(self.table)
         return Properties(rows[0], Section(*rows[1 : 1 + _SECTION]), Section(*rows[1 + _SECTION :]))
+
+    def in_columns(self, columns: Columns) -> "Constants":
+        table = columns.of(self.table) if self.table.ndim > 2 else columns.spread(self.table)
+        return self._replace(table=table, loads=columns.spread(self.loads))
 
 
 @dataclass(frozen=True)
@@ -88,6 +81,10 @@ class Formulation:
     @property
     def is_plain(self) -> bool:
         return self.extra_energy is None
+
+    @property
+    def is_separable(self) -> bool:
+        return self.like_a_ladder and self.is_plain
 
     def point(self, position: Array, variables: Sequence[Array]) -> Point:
         theta, slope = variables[:2]

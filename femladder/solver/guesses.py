@@ -12,6 +12,7 @@ from femladder._errors import InputError, unknown_name
 from femladder.fem.basis import point_count
 from femladder.fem.fields import interpolate
 from femladder.fem.problem import Unknowns
+from femladder.model.angles import arctangent
 from femladder.model.loading import CONJUGATES
 from femladder.model.profile import value_at
 from femladder.model.ratios import without_units
@@ -44,7 +45,7 @@ def named_profile(name: str, scales: Scales, position: Array) -> Array:
         return (helix if name == "left_helix" else -helix) + warp * layer
     height = choose(warp < 0, -1, 1) * choose(has_helix, helix / (np.pi / 2), choose(epsilon > 0, 1.0, 0.0))
     end_slope = height * rate * 2 * fall / (1 + fall**2)
-    return height * 2 * xp.arctan(xp.tanh(rate * x / 2)) + (warp - end_slope) * layer
+    return height * 2 * arctangent(xp.tanh(rate * x / 2)) + (warp - end_slope) * layer
 
 
 def guessed_profile(guess: Guess, scales: Scales) -> Callable[[Array], Array]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from femladder._arrays import read_only
 from femladder._errors import ConvergenceError
 from femladder.fem import fields
 from femladder.fem.mesh import DEGREE, SIZES, Mesh, distinct_interior, size_for, subdivide
@@ -33,9 +34,9 @@ def first_nodes(task: Task, at_least: int = 0) -> np.ndarray:
 def begin(task: Task, guess: Guess, mesh: Mesh | None = None) -> tuple[np.ndarray, Unknowns]:
     """The first nodes of a search, and the guess on them."""
     key = (guess, mesh) if type(guess) is str else None
-    if key in task.beginnings:
-        return task.beginnings[key]
-    nodes = first_nodes(task) if mesh is None else task.nodes(mesh.elements)
+    if beginning := task.beginnings.get(key):
+        return beginning
+    nodes = read_only(first_nodes(task) if mesh is None else task.nodes(mesh.elements))
     beginning = nodes, task.start(guess, nodes, DEGREE if mesh is None else mesh.degree)
     if key and len(nodes) <= SIZES[1] + 1 and len(task.beginnings) < 16:
         task.beginnings[key] = beginning

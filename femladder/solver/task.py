@@ -1,15 +1,16 @@
 """A checked model and loading, and one run of the kernel on them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
-from femladder._arrays import Array, is_traced
+from femladder._arrays import Array, is_traced, read_only
 from femladder._errors import InputError
 from femladder.fem.basis import point_count
-from femladder.fem.compiled import call
+from femladder.fem.compiled import packed
 from femladder.fem.fields import gauss_positions
 from femladder.fem.mesh import Mesh, place_nodes
 from femladder.fem.newton import Controls
@@ -25,7 +26,7 @@ from femladder.model.loading import (
     require_straight_axis,
 )
 from femladder.model.properties import Properties, corners, is_graded, properties_at, survey
-from femladder.model.records import has_only_numbers, named_fields
+from femladder.model.records import has_only_numbers, named_fields, unchecked
 from femladder.model.scales import Scales, check_limits, scales_of
 from femladder.solver.equilibrium import Equilibrium
 from femladder.solver.extra import trace_extra_energy
@@ -119,7 +120,7 @@ class Task:
 
     def problem(self, nodes: Array, degree: int) -> Problem:
         if not self.graded:
-            return self._uniform_problem._replace(nodes=nodes)
+            return Problem(nodes, *self._uniform_problem[1:])
         sampled = properties_at(self.birod, gauss_positions(nodes, point_count(degree)))
         problem = pose(sampled, self.loading, self.captured, nodes)
         # A function of R has so far been probed at a few points only.
@@ -137,6 +138,11 @@ class Task:
         """Named guesses that have been sampled on small meshes."""
         return {}
 
+    @cached_property
+    def _first_runs(self) -> dict[int, tuple[Controls, Callable[[], Solution]]]:
+        """The latest from each beginning, by its `id`."""
+        return {}
+
     def start(self, guess: Guess, nodes: Array, degree: int) -> Unknowns:
         return initial_unknowns(guess, self.scales, self.formulation, nodes, degree)
 
@@ -146,7 +152,13 @@ class Task:
         return Controls(float(descend), 1e-4 * tolerance, 3000.0 if descend else 150.0, 0.5 + turning / 20)
 
     def run(self, problem: Problem, start: Unknowns, controls: Controls) -> Solution:
-        return call(solve_and_judge, self.formulation_for(problem), problem, start, controls)
+        """`problem` is this task's own, on the nodes of `start`."""
+        known = self._first_runs.get(id(start))
+        if known is None or known[0] != controls:
+            known = controls, packed(solve_and_judge, self.formulation_for(problem), problem, start, controls)
+            if any(start is kept for _, kept in list(self.beginnings.values())):
+                self._first_runs[id(start)] = known
+        return known[1]()
 
     def formulation_for(self, problem: Problem) -> Formulation:
         """The cheapest formulation that is exact for one of this task's problems."""
@@ -167,11 +179,12 @@ class Task:
         outcome, judged, energy = solution
         traced = is_traced(energy, outcome.unknowns.field)
         number, whole, truth = (_same, _same, _same) if traced else (float, int, bool)
-        return Equilibrium(
+        return unchecked(
+            Equilibrium,
             model=self.model,
             loading=self.loading,
             mesh=_mesh(len(nodes) - 1, len(outcome.unknowns.field) - 1),
-            nodes=nodes,
+            nodes=read_only(nodes),
             energy=number(energy),
             morse_index=whole(judged.lowest.negatives + judged.local_negatives),
             eigenvalue_error=number(judged.eigenvalue_error),

@@ -1,7 +1,6 @@
 """`minimize` and `solve`: check the input, then hand it to the main loop of its model."""
 
 import warnings
-from contextlib import nullcontext
 from typing import Any
 
 import jax
@@ -71,27 +70,40 @@ def _find(
     # Entering our own settings takes a tenth of a solve, and plain numbers meet JAX only inside `call`.
     plain = Task.known(model, loading) or (has_only_numbers(model) and has_only_numbers(loading))
     on_host = plain and type(guess) in (str, float, int, np.ndarray) and not isinstance(model, SpokedLadder)
-    with nullcontext() if on_host else own_settings():
-        if isinstance(model, SpokedLadder):
-            return _find_built(model, guess, loading, mesh, tol, descent, has_float64)
-        if hasattr(guess, "as_guess"):
-            guess = guess.as_guess(model.length)
-        task = Task.of(model, loading)
-        task.require_slack()
-        controls = task.controls(descent is not None, tol)
-        if task.is_traced or is_traced(guess):
-            _require_traceable(mesh, descent, has_float64)
-        nodes, start = begin(task, guess, mesh)
-        if task.is_traced or is_traced(start.field):
-            from femladder.solver.traced import traced_solve
+    if on_host:
+        return _find_ideal(model, guess, loading, mesh, tol, descent, has_float64)
+    with own_settings():
+        find: Any = _find_built if isinstance(model, SpokedLadder) else _find_ideal
+        return find(model, guess, loading, mesh, tol, descent, has_float64)
 
-            _require_traceable(mesh, descent, has_float64)  # a function as the guess may close over a tracer
-            return traced_solve(task, nodes, start, controls)
-        if descent == "lbfgs":
-            from femladder.solver.lbfgs import descend
 
-            start = call(descend, task.formulation, task.problem(nodes, len(start.field) - 1), start)
-        return task.equilibrium(*search(task, nodes, start, controls, tol, refine=mesh is None))
+def _find_ideal(
+    model: Any,
+    guess: Guess,
+    loading: Loading | None,
+    mesh: Mesh | None,
+    tol: float,
+    descent: str | None,
+    has_float64: bool,
+) -> Any:
+    if hasattr(guess, "as_guess"):
+        guess = guess.as_guess(model.length)
+    task = Task.of(model, loading)
+    task.require_slack()
+    controls = task.controls(descent is not None, tol)
+    if task.is_traced or is_traced(guess):
+        _require_traceable(mesh, descent, has_float64)
+    nodes, start = begin(task, guess, mesh)
+    if task.is_traced or is_traced(start.field):
+        from femladder.solver.traced import traced_solve
+
+        _require_traceable(mesh, descent, has_float64)  # a function as the guess may close over a tracer
+        return traced_solve(task, nodes, start, controls)
+    if descent == "lbfgs":
+        from femladder.solver.lbfgs import descend
+
+        start = call(descend, task.formulation, task.problem(nodes, len(start.field) - 1), start)
+    return task.equilibrium(*search(task, nodes, start, controls, tol, refine=mesh is None))
 
 
 def _find_built(

@@ -2,8 +2,8 @@
 
 import threading
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import ExitStack, contextmanager, nullcontext, suppress
-from functools import cache, lru_cache
+from contextlib import ExitStack, contextmanager, nullcontext
+from functools import cache, lru_cache, partial
 from typing import Any
 
 import jax
@@ -33,10 +33,14 @@ def call(function: Callable, static: Hashable, *arguments: Any) -> Any:
 
     The arrays that come out are read-only. The caller's JAX settings have no effect.
     """
-    leaves, structure = jax.tree.flatten(arguments)
-    arrays = [np.asarray(leaf, dtype=float) for leaf in leaves]
-    kernel = kernel_for(function, static, structure, tuple([array.shape for array in arrays]))
-    return kernel(np.concatenate(arrays, axis=None))
+    return packed(function, static, *arguments)()
+
+
+def packed(function: Callable, static: Hashable, *arguments: Any) -> Callable[[], Any]:
+    """That call, with a copy of its arguments, to be made any number of times."""
+    leaves, structure = jax.tree_util.tree_flatten(arguments)
+    kernel = kernel_for(function, static, structure, tuple([getattr(leaf, "shape", ()) for leaf in leaves]))
+    return partial(kernel, np.concatenate(leaves, axis=None, dtype=float))
 
 
 class Kernel:
@@ -50,8 +54,10 @@ class Kernel:
     def __call__(self, flat: np.ndarray) -> Any:
         # Entering our own settings takes as long as a short kernel, so the caller's are tried first.
         if self._ready is not None and jax.enable_x64.value:
-            with suppress(Exception):
+            try:
                 return _run(self._ready, flat)
+            except Exception:
+                pass
         with own_settings():
             with _ONE_COMPILER:
                 ready = self._ready = self._ready or store.read(self._place()) or self._compile()
@@ -69,7 +75,7 @@ class Kernel:
 
     def _compile(self) -> tuple[Any, Layout]:
         function, static, structure, shapes = self._signature
-        inputs, outputs, place = Layout.of(structure, shapes), [], self._place()
+        inputs, outputs, place = Layout(structure, shapes), [], self._place()
 
         def flat_function(flat: Any) -> Any:
             result, layout = pack(function(static, *inputs.unpack(flat)))

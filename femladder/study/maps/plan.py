@@ -26,14 +26,14 @@ from femladder.solver.task import Task
 from femladder.study.census.ideal.collection import IdealCollection
 from femladder.study.maps.batch import descend_all, end_of
 from femladder.study.maps.ends import End, classify
-from femladder.study.maps.starts import starts_of
+from femladder.study.maps.starts import is_free_and_uniform, starts_of
 
 # Enough for a verdict at nearly every point. The few others are solved again on a refined mesh.
 DEGREE = 6
 _SIZES = (8, 32, 128, 512, 2048)
 _ELEMENTS_PER_CHUNK = 4096
 _ITERATIONS = 300.0
-_STRIDE = 0.3  # radians; longer steps jump over shallow wells
+_STRIDE = 0.3  # radians; longer steps jump over shallow wells, which matters until the flanges touch
 _ERROR_IN_THETA = 1e-4
 _RELATIVE_ERROR_IN_EIGENVALUE = 1e-3
 _COILED = KINDS.index("coiled")
@@ -53,6 +53,7 @@ class Plan:
     wraps: bool
     fingerprint: str
     starts: int | None = None  # take only so many of them
+    mirrored: bool = False  # whether the second descent is the mirror image of the first, and need not be run
 
     @staticmethod
     def of(case_at: CaseAt, axes: dict[str, np.ndarray], extremes: Iterable | None = None) -> "Plan":
@@ -77,7 +78,8 @@ class Plan:
         problems = [task.problem(task.nodes(elements), DEGREE) for task in tasks]
         for array in (*axes.values(), *jax.tree.leaves(problems)):
             digest.update(np.asarray(array, dtype=float).tobytes())
-        return Plan(case_at, names, elements, blind, IdealCollection(tasks[0]).wraps, digest.hexdigest())
+        wraps, mirrored = IdealCollection(tasks[0]).wraps, all(map(is_free_and_uniform, tasks))
+        return Plan(case_at, names, elements, blind, wraps, digest.hexdigest(), mirrored=mirrored)
 
     @property
     def chunk_size(self) -> int:
@@ -107,8 +109,16 @@ class Plan:
     def coarse(self, points: np.ndarray) -> tuple[End, Array]:
         """The descents on this plan's mesh, with the fields of θ, for up to `chunk_size` points."""
         count = len(points)
-        formulation, posed = self.pose(np.pad(points, ((0, self.chunk_size - count), (0, 0)), mode="edge"))
-        return jax.tree.map(lambda array: array[:count].copy(), call(descend_all, formulation, *posed, count))
+        padded = np.pad(points, ((0, self.chunk_size - count), (0, 0)), mode="edge")
+        formulation, (problems, starts, controls) = self.pose(padded)
+        rows = np.arange(starts.field.shape[1])
+        if mirrored := self.mirrored and len(rows) > 1:
+            starts, rows = starts._replace(field=np.delete(starts.field, 1, axis=1)), rows - (rows > 0)
+        found = call(descend_all, formulation, problems, starts, controls, count)
+        ends, field = jax.tree.map(lambda array: array[:count, rows], found)
+        if mirrored:
+            field[:, 1] = fields.mirror_image(field[:, 1])
+        return ends, field
 
     def _refined(self, values: np.ndarray, start: int) -> tuple[End, int, bool]:
         try:
@@ -134,7 +144,8 @@ class Plan:
 
 
 def descent_controls(task: Task) -> Controls:
-    return task.controls(descend=True)._replace(radius=_STRIDE)
+    usual = task.controls(descend=True)
+    return usual._replace(radius=_STRIDE, wound_radius=usual.radius)
 
 
 def _pose(plan: Plan, values: Sequence[Array]) -> Posed:

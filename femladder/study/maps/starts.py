@@ -18,12 +18,17 @@ _LEVELS = np.pi * np.array([-0.75, -0.25, 0.25, 0.75, 1.0])
 _KINK_PLACES = (0.15, 0.32, 0.5, 0.68, 0.85)
 
 
+def is_free_and_uniform(task: Task) -> bool:
+    """Then −θ(L − R) has the energy of θ(R)."""
+    return isinstance(task.model, Ladder) and not task.graded and task.loading is None
+
+
 def starts_of(task: Task) -> list[Start]:
     """Four starts, which reach every stable state of a free, uniform ladder, and more for the rest."""
     scales = task.scales
     starts: list[Start] = [partial(_level, level, scales) for level in (np.pi / 2, -np.pi / 2)]
     starts += [partial(named_profile, name, scales) for name in ("perversion", "straight")]
-    if task.graded or task.loading is not None or not isinstance(task.model, Ladder):
+    if not is_free_and_uniform(task):
         # The wells may lie anywhere, and a kink may rest anywhere and face either way.
         starts += [partial(_level, level, scales) for level in _LEVELS]
         starts += [partial(_kink, place, sign, scales) for place in _KINK_PLACES for sign in (-1, 1)]

@@ -35,6 +35,10 @@ class _TetheredFormulation:
     def is_plain(self) -> bool:
         return self.free.is_plain
 
+    @property
+    def is_separable(self) -> bool:
+        return self.free.is_separable
+
     def stored(self, position: Array, variables: Sequence[Array], spring: _Spring) -> Array:
         return self.free.stored(position, variables, spring.constants)
 
