@@ -42,7 +42,7 @@ class System(NamedTuple):
         return self.triangle[_entries(k) : _entries(k + 1)]
 
     def square(self, columns: np.ndarray) -> Array:
-        i, j = np.ix_(range(self.size), columns)
+        i, j = np.ix_(np.arange(self.size), columns)
         places = _entries(np.maximum(i, j)) + np.minimum(i, j)
         return self.triangle.at[places].get(mode="promise_in_bounds", wrap_negative_indices=False)
 

@@ -117,7 +117,7 @@ def in_chunks(function: Callable, points: int, arguments: tuple, shared: Any = N
         return filled.reshape(len(filled) // lanes, lanes, *leaf.shape[1:])
 
     def run(chunk: dict[int, Array]) -> Any:
-        known = spread | {place: jnp.moveaxis(leaf, 0, -1) for place, leaf in chunk.items()}
+        known = spread | {place: kept(jnp.moveaxis(leaf, 0, -1)) for place, leaf in chunk.items()}
         results = function(*jax.tree.unflatten(structure, [known[place] for place in range(len(leaves))]))
         return jax.tree.map(lambda leaf: jnp.moveaxis(leaf, -1, 0), results)
 

@@ -36,7 +36,7 @@ def second_derivatives(
     return first, rows
 
 
-def gradient(density: Density, problem: Problem, values: Sequence[Array]) -> list[Array]:
+def gradient(density: Callable, problem: Problem, values: Sequence[Array]) -> list[Array]:
     return first_derivatives(partial(weighted_density, density, problem), values)
 
 
@@ -87,12 +87,16 @@ def relax(hessian: Triangle, local_count: int, convexify: Array = False) -> Rela
     return Relaxed(rows, all_ratios[::-1], inverses[::-1])
 
 
+def columns_for(density: Density, problem: Problem) -> Columns:
+    """The arrays that a user's function closes over may be too large to repeat for each element."""
+    return Columns(problem.widths.shape if density.is_plain else ())
+
+
 def relaxed_derivatives(
     density: Density, problem: Problem, values: list[Array], local_count: int, convexify: Array = False
 ) -> tuple[Array, list[Array], Relaxed]:
     """Each point's share of the integral, minus its gradient, and its Hessian with the locals eliminated."""
-    # The arrays that a user's function closes over may be too large to repeat for each element.
-    columns = Columns(problem.widths.shape if density.is_plain else ())
+    columns = columns_for(density, problem)
     problem, values = problem.in_columns(columns), columns.of(values)
     if convexify is not False and len(columns.shape) > 1:
         convexify = columns.spread(convexify)

@@ -40,12 +40,13 @@ def named_profile(name: str, scales: Scales, position: Array) -> Array:
     rate = choose((abs(warp) > 1.5 * rate) | (rate < 1e-3 / half), 1e-3 / half, rate)
     x = position - half
     fall = xp.exp(-rate * half)
-    layer = (xp.exp(rate * (x - half)) - xp.exp(-rate * (x + half))) / (rate * (1 + fall**2))
+    side, decay = xp.sign(x), xp.exp(-rate * abs(x))  # from the middle, so that nothing overflows
+    layer = side * xp.exp(rate * (abs(x) - half)) * (1 - decay**2) * (1 / (rate * (1 + fall**2)))
     if name != "perversion":
         return (helix if name == "left_helix" else -helix) + warp * layer
     height = choose(warp < 0, -1, 1) * choose(has_helix, helix / (np.pi / 2), choose(epsilon > 0, 1.0, 0.0))
     end_slope = height * rate * 2 * fall / (1 + fall**2)
-    return height * 2 * arctangent(xp.tanh(rate * x / 2)) + (warp - end_slope) * layer
+    return height * 2 * side * arctangent((1 - decay) / (1 + decay)) + (warp - end_slope) * layer
 
 
 def guessed_profile(guess: Guess, scales: Scales) -> Callable[[Array], Array]:

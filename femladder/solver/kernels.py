@@ -12,10 +12,9 @@ from femladder.fem.assembly import Vector, assemble_system
 from femladder.fem.estimate import Assessment, assess
 from femladder.fem.lanes import in_chunks, total
 from femladder.fem.newton import Controls, Outcome, iterate
-from femladder.fem.pointwise import Triangle
+from femladder.fem.pointwise import Triangle, columns_for
 from femladder.fem.problem import Problem, Unknowns, variables, weighted_density
 from femladder.fem.quadrature import with_quadrature_doubt
-from femladder.fem.runtime import kept
 from femladder.fem.spectrum import Eigenpair, eigenpair
 from femladder.solver.formulation import Formulation
 
@@ -37,7 +36,7 @@ def solve_and_judge(
     energy = stored_energy(formulation, problem, outcome.unknowns)
     # This leaves the errors out, so that a caller who reads only the state does not pay for them.
     finite = jnp.isfinite(energy + judged.rounding)
-    known = finite & jnp.isfinite(judged.error + judged.eigenvalue_error)
+    known = finite & jnp.isfinite(judged.mesh_error + judged.eigenvalue_error)
     judged = judged._replace(eigenvalue_error=jnp.where(known, judged.eigenvalue_error, jnp.inf))
     return Solution(outcome._replace(converged=outcome.converged & finite), judged, energy)
 
@@ -49,7 +48,11 @@ def solve_all(formulation: Formulation, problems: Problem, starts: Unknowns, con
 
 
 def stored_energy(formulation: Formulation, problem: Problem, unknowns: Unknowns) -> Array:
-    return total(kept(weighted_density(formulation.stored, problem, variables(unknowns))))
+    columns = columns_for(formulation, problem)
+    shares = weighted_density(
+        formulation.stored, problem.in_columns(columns), columns.of(variables(unknowns))
+    )
+    return total(columns.back(shares))
 
 
 def eigenpairs(size: int, hessian: Triangle, nodes: Array, rounding: Array, indices: Array) -> Eigenpair:
