@@ -10,13 +10,13 @@ from jax import lax
 from femladder._arrays import Array
 from femladder.fem.assembly import System
 from femladder.fem.lanes import aligned
-from femladder.fem.runtime import JOINS_LOOPS, kept
+from femladder.fem.runtime import JOINS_LOOPS, are_few, kept
 
 # An indefinite matrix can give a zero pivot without being singular. Raising it to this share of its
 # diagonal entry keeps its sign and moves the solution by about as much.
 PIVOT_FLOOR = 1e-10
 _MOST_WRITTEN_OUT = 15  # shape functions
-_FEWEST_IN_A_BATCH, _FEWEST_IN_A_LOOP = 32, 16  # elements of all designs
+_FEWEST_IN_A_BATCH = 32  # elements, of all its designs
 
 
 class Ends(NamedTuple):
@@ -39,10 +39,10 @@ def condense(system: System, loads: Array) -> tuple[Ends, Expand]:
     """`loads` is (size, loads, elements).
 
     A loop compiles quickly, which is what one design needs. Written out, the same pivots cost a fifth of the
-    arithmetic, which is what a batch needs. So do very few elements, of whose loop no vectors are made.
+    arithmetic, which is what a batch needs. It also pays for a design of very few elements.
     """
     columns = loads.shape[-1]
-    pays = columns >= _FEWEST_IN_A_BATCH if loads.ndim > 3 else JOINS_LOOPS and columns < _FEWEST_IN_A_LOOP
+    pays = columns >= _FEWEST_IN_A_BATCH if loads.ndim > 3 else are_few(columns)
     eliminate = _written_out if pays and len(loads) <= _MOST_WRITTEN_OUT else _in_a_loop
     return eliminate(system, loads, PIVOT_FLOOR * abs(system.row(1)[1]))
 

@@ -42,7 +42,7 @@ def assess(density: Density, problem: Problem, unknowns: Unknowns, probe: Array)
     linear = linearize(density, problem, rich)
     hessian = filled(linear.relaxed.hessian, linear.shares)
     step = newton_step(linear, jnp.pad(probe, enrich))
-    # The step's probe has had one more inverse iteration, but its top bubbles are dropped again.
+    # The step's mode has had one more inverse iteration, but its top bubbles are dropped again.
     start = step.mode.field[:size]
     lowest = eigenpair(
         linear.system.truncated(size), hessian, problem.nodes, linear.rounding, 0, start, step.eigenvalue

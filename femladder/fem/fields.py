@@ -9,7 +9,7 @@ from numpy.polynomial import Legendre
 from femladder._arrays import Array, namespace
 from femladder.fem.basis import element, legendre, point_count, shape_slopes, shape_values
 from femladder.fem.lanes import aligned
-from femladder.fem.runtime import kept
+from femladder.fem.runtime import folded, kept
 
 
 def gauss_positions(nodes: Array, count: int) -> Array:
@@ -102,4 +102,4 @@ def sup_bound(field: Array) -> Array:
     peaks, sizes = element(len(field), len(field)).peaks, abs(field[2:])
     bubbles = peaks @ sizes if xp is np else sum(peak * size for peak, size in zip(peaks, sizes, strict=True))
     bounds = xp.maximum(abs(field[0]), abs(field[0] + field[1])) + bubbles
-    return kept(bounds).max(axis=0)
+    return bounds.max(axis=0) if xp is np else folded(xp.maximum, kept(bounds), 1)

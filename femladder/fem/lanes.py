@@ -15,9 +15,9 @@ import numpy as np
 from jax import lax
 from jax.custom_batching import custom_vmap, sequential_vmap
 
-from femladder._arrays import Array
+from femladder._arrays import Array, is_traced
 from femladder._jax_settings import own_settings
-from femladder.fem.runtime import JOINS_LOOPS, MOST_POINTS, kept
+from femladder.fem.runtime import JOINS_LOOPS, MOST_POINTS, folded, kept
 
 # Eight designs stay in the cache. Where each operation is started by itself, more have to share that cost.
 _MOST_LANES = 8 if JOINS_LOOPS else 32
@@ -49,13 +49,12 @@ class Columns(NamedTuple):
 
 def total(array: Array) -> Array:
     """The sum over the points or shape functions, and over the elements."""
-    # In two stages, the first is in vector instructions.
-    return kept(array.sum(axis=0)).sum(axis=0) if array.ndim > 2 else array.sum()
+    return folded(jnp.add, array, 2) if is_traced(array) else array.sum(axis=(0, 1))
 
 
 def largest(array: Array) -> Array:
     """The largest magnitude, likewise."""
-    return kept(abs(array).max(axis=0)).max(axis=0) if array.ndim > 2 else abs(array).max()
+    return folded(jnp.maximum, abs(array), 2)
 
 
 def largest_of(arrays: Sequence[Array], like: Array) -> Array:

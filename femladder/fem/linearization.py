@@ -76,7 +76,8 @@ class Step(NamedTuple):
 
     stiff: Vector
     soft: Array  # how far it goes along `mode`, less what rounding alone could ask for
-    mode: Vector  # the probe after one more inverse iteration, with largest magnitude 1
+    mode: Vector  # the response to the probe, with largest magnitude 1
+    probe: Array  # for the next step: the mode's own inertia load
     eigenvalue: Array  # the estimate of that mode's eigenvalue, without the shift
     drift: Array  # how far rounding can move the state along `mode`
     moves: list[Array]
@@ -84,14 +85,13 @@ class Step(NamedTuple):
 
 
 def newton_step(linear: Linearization, probe: Array, shift: Array | None = None) -> Step:
-    """The step, with one inverse iteration on `probe` riding along in the same elimination.
+    """The step, with one inverse iteration on the load `probe` in the same elimination.
 
     Along a mode whose eigenvalue is at rounding level the plain step is noise divided by noise.
     Dropping the part that rounding explains is what lets such a solve converge.
     """
     load, moves = linear.condense(linear.residual)
-    push = Vector(mass_times(probe, linear.widths), jnp.zeros_like(load.multipliers))
-    (step, answer), negatives = linear.solve([load, push], shift)
+    (step, answer), negatives = linear.solve([load, Vector(probe, jnp.zeros_like(load.multipliers))], shift)
     compliance = sup_bound(answer.field)
     mode = answer.scaled(1 / compliance)
     weighted = mass_times(mode.field, linear.widths)
@@ -104,7 +104,8 @@ def newton_step(linear: Linearization, probe: Array, shift: Array | None = None)
         stiff=step.plus(-along, mode),
         soft=along - jnp.clip(along, -drift, drift),
         mode=mode,
-        eigenvalue=total(weighted * probe) / (norm * compliance) - (0.0 if shift is None else shift),
+        probe=weighted,
+        eigenvalue=total(mode.field * probe) / (norm * compliance) - (0.0 if shift is None else shift),
         drift=drift,
         moves=moves,
         negatives=negatives,

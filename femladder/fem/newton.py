@@ -12,6 +12,7 @@ import jax
 import jax.numpy as jnp
 
 from femladder._arrays import Array
+from femladder.fem.assembly import mass_times
 from femladder.fem.fields import sup_bound
 from femladder.fem.lanes import largest, largest_of, once, select, stacked, total, while_any
 from femladder.fem.linearization import EPSILON, Linearization, Step, generic_field, linearize, newton_step
@@ -32,7 +33,7 @@ class Controls(NamedTuple):
 
 class Outcome(NamedTuple):
     unknowns: Unknowns
-    probe: Array  # close to the softest mode
+    probe: Array  # a load that excites mainly the softest mode
     converged: Array
     reach: Array  # the largest |θ| on the way
 
@@ -60,8 +61,9 @@ class _State(NamedTuple):
 def iterate(density: Density, problem: Problem, start: Unknowns, controls: Controls) -> Outcome:
     """Run to a stationary point. Going downhill that may be a saddle, if the guess is symmetric."""
     zero, infinity = jnp.zeros_like(problem.stiffness), jnp.full_like(problem.stiffness, jnp.inf)
+    probe = mass_times(generic_field(problem.nodes, len(start.field)), problem.widths)
     initial = _State(
-        outcome=Outcome(start, generic_field(problem.nodes, len(start.field)), zero > 0, zero),
+        outcome=Outcome(start, probe, zero > 0, zero),
         best=_Best(start, infinity, zero, zero),
         descend=jnp.asarray(controls.descend) != 0,
         settled=zero > 0,
@@ -123,7 +125,7 @@ def _advance(density: Density, problem: Problem, controls: Controls, state: _Sta
     is_wound = abs(here.field[0, -1] + here.field[1, -1] - here.field[0, 0]) > 2 * jnp.pi
     outcome = Outcome(
         unknowns=select(retreat & ~converged, best.unknowns, moved),
-        probe=select(keep_probe, state.outcome.probe, step.mode.field),
+        probe=select(keep_probe, state.outcome.probe, step.probe),
         converged=converged,
         reach=jnp.maximum(state.outcome.reach, jnp.where(best.age == 0, largest(linear.values[0]), 0)),
     )

@@ -53,7 +53,7 @@ class Relaxed(NamedTuple):
     inverse_pivots: list[Array]
 
     def negatives(self) -> Array:
-        return sum(total(inverse < 0) for inverse in self.inverse_pivots)
+        return sum(total(1 * (inverse < 0)) for inverse in self.inverse_pivots)
 
     def condense(self, forces: Sequence[Array]) -> tuple[list[Array], list[Array]]:
         """The forces passed on to the outer variables, and how the local ones move while those are held."""

@@ -7,7 +7,7 @@ matrix product does. Before, it starts each operation by itself. Nothing here ch
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 import jax
@@ -32,6 +32,22 @@ def kept(arrays: Any) -> Any:
         return jax.tree.map(lax.optimization_barrier, arrays)
     # Older releases drop that barrier before it has had any effect, but fuse nothing across this.
     return jax.tree.map(lambda array: with_layout_constraint(array, Layout(tuple(range(array.ndim)))), arrays)
+
+
+def are_few(elements: int) -> bool:
+    """Whether one design has too few elements for the compiler to make vectors of a brief loop over them."""
+    return JOINS_LOOPS and elements < _TERMS
+
+
+def folded(operation: jnp.ufunc, array: Array, axes: int) -> Array:
+    """Reduced over its first `axes`, of which the last runs over the elements."""
+    if array.ndim > axes > 1:  # there are lanes; in two stages, the first is in vector instructions
+        return operation.reduce(kept(operation.reduce(array)))
+    if array.ndim > axes or len(array) > _TERMS or not are_few(array.shape[-1]):
+        return operation.reduce(array, tuple(range(axes)))
+    for _ in range(axes):
+        array = kept(reduce(operation, list(array)))
+    return array
 
 
 def rows_of(tree: Any) -> Array:

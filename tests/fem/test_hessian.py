@@ -27,6 +27,11 @@ def stiffening(point):
 PROBLEMS = {
     "general": (dataclasses.replace(cases.build("everything_at_once"), extra_energy=stiffening), None),
     "held": (ladder(30, warp=0.1, stretch_stiffness=2.0), fl.Loading(extension=20, twist=1)),
+    # The dense side keeps the terms that a ladder's kernel leaves out.
+    "separable": (
+        ladder(30, warp=0.1, camber=0.2, stretch_stiffness=2.0),
+        fl.Loading(extension=20, torque=0.01),
+    ),
 }
 
 
@@ -37,6 +42,7 @@ class Dense:
         task = Task.of(*PROBLEMS[name])
         nodes = task.nodes(ELEMENTS)
         self.density, self.problem = task.formulation, task.problem(nodes, DEGREE)
+        self.shortened = task.formulation_for(self.problem) if name == "separable" else self.density
         self.rest = task.start(0.0, nodes, DEGREE)
         self.ends = np.cumsum([ELEMENTS + 1, (DEGREE - 1) * ELEMENTS, task.formulation.constraints])
         self.size = self.ends[-1] + self.rest.local.size
@@ -85,7 +91,7 @@ def test_autodiff_agrees_with_finite_differences(dense):
 def test_elimination_agrees_with_a_dense_solver(dense):
     @jax.jit
     def eliminate(flat):
-        linear = linearize(dense.density, dense.problem, dense.unknowns(flat))
+        linear = linearize(dense.shortened, dense.problem, dense.unknowns(flat))
         load, moves = linear.condense(linear.residual)
         (response,), negatives = linear.solve([Vector(*load)])
         return linear.complete(response, moves), negatives + linear.relaxed.negatives()

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import femladder as fl
-from femladder.model.angles import cos_sin
+from femladder.model.angles import arctangent, cos_sin
 from femladder.model.energy import Point, elastic_density
 from femladder.model.properties import properties_at
 
@@ -28,3 +28,8 @@ def test_compiled_cosine_and_sine_are_exact_to_rounding():
     values, rates = jax.jit(lambda x: jax.jvp(cos_sin, (x,), (x * 0 + 1,)))(angle)
     exact = [np.cos(angle), np.sin(angle), -np.sin(angle), np.cos(angle)]
     assert (abs(np.array([*values, *rates]) - exact) < 5e-16 * (1 + abs(angle))).all()
+
+
+def test_the_compiled_arctangent_is_exact_to_rounding():
+    ratio = np.linspace(-1, 1, 2001)
+    np.testing.assert_allclose(jax.jit(arctangent)(ratio), np.arctan(ratio), rtol=1e-15, atol=0)

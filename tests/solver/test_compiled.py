@@ -25,6 +25,14 @@ def test_new_numbers_compile_nothing(compilations):
 
 
 @pytest.mark.long
+def test_a_model_that_is_solved_again_heeds_each_new_request():
+    model = ladder(10)
+    for _ in range(2):
+        assert fl.solve(model, "straight").stability == "unstable"
+        assert fl.minimize(model, "straight").kind == "left_helix"
+        assert fl.solve(model, "right_helix").theta(5.0) == pytest.approx(-np.pi / 2, abs=1e-12)
+
+
 def test_a_loop_of_solves_keeps_no_memory():
     def loop(count):
         for warp in np.linspace(0.25, 0.35, count):

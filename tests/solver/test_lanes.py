@@ -71,3 +71,16 @@ def test_only_a_model_with_a_ladders_numbers_gets_the_short_density():
     notch = fl.Profile([0, 5.001, 5.002, 5.003, 10], [0, 0, 0.001, 0, 0])
     changes = [{"edgewise": 2}, {"coupling": notch}, {"spoke_angle": 0.1}, {"curvature": (0, 1, 0.1)}]
     assert not any(is_short(replace(birod, plus=replace(birod.plus, **change))) for change in changes)
+
+
+@pytest.mark.long
+def test_graded_designs_under_their_own_loads_and_of_their_own_lengths():
+    def figures(length, bending, force):
+        profile = fl.Profile([0, length], [bending, 2 * bending])
+        model = fl.Ladder(length, profile, 0.01, warp=0.1, stretch_stiffness=5.0)
+        state = fl.solve(model, "left_helix", loading=fl.Loading(force=force), mesh=MESH)
+        return state.theta(0.3 * length), state.energy, state.spectrum(1)[0]
+
+    designs = np.random.default_rng(1).uniform([5, 0.04, -0.02], [12, 0.06, 0.1], (11, 3))
+    alone = [figures(*design) for design in designs.tolist()]
+    np.testing.assert_allclose(np.transpose(jax.jit(jax.vmap(figures))(*designs.T)), alone, rtol=1e-9)
