@@ -102,4 +102,4 @@ def sup_bound(field: Array) -> Array:
     peaks, sizes = element(len(field), len(field)).peaks, abs(field[2:])
     bubbles = peaks @ sizes if xp is np else sum(peak * size for peak, size in zip(peaks, sizes, strict=True))
     bounds = xp.maximum(abs(field[0]), abs(field[0] + field[1])) + bubbles
-    return bounds.max(axis=0) if xp is np else folded(xp.maximum, kept(bounds), 1)
+    return bounds.max(axis=0) if xp is np else folded(xp.max, kept(bounds), 1)

@@ -49,12 +49,12 @@ class Columns(NamedTuple):
 
 def total(array: Array) -> Array:
     """The sum over the points or shape functions, and over the elements."""
-    return folded(jnp.add, array, 2) if is_traced(array) else array.sum(axis=(0, 1))
+    return folded(jnp.sum, array, 2) if is_traced(array) else array.sum(axis=(0, 1))
 
 
 def largest(array: Array) -> Array:
     """The largest magnitude, likewise."""
-    return folded(jnp.maximum, abs(array), 2)
+    return folded(jnp.max, abs(array), 2)
 
 
 def largest_of(arrays: Sequence[Array], like: Array) -> Array:

@@ -21,6 +21,7 @@ from femladder._arrays import Array, is_traced
 JOINS_LOOPS = jax.__version_info__ >= (0, 12)
 MOST_POINTS = 4000  # in an array whose sums XLA does not hand to a library too
 _TERMS = 16  # of a sum that the compiler will still write out
+_OF_TWO: dict[Callable, Callable] = {jnp.sum: jnp.add, jnp.max: jnp.maximum}
 _TRANSPOSABLE = ContextVar("transposable", default=False)
 
 
@@ -39,14 +40,14 @@ def are_few(elements: int) -> bool:
     return JOINS_LOOPS and elements < _TERMS
 
 
-def folded(operation: jnp.ufunc, array: Array, axes: int) -> Array:
-    """Reduced over its first `axes`, of which the last runs over the elements."""
+def folded(operation: Callable, array: Array, axes: int) -> Array:
+    """The `jnp.sum` or `jnp.max` over the first `axes`, of which the last runs over the elements."""
     if array.ndim > axes > 1:  # there are lanes; in two stages, the first is in vector instructions
-        return operation.reduce(kept(operation.reduce(array)))
+        return operation(kept(operation(array, 0)), 0)
     if array.ndim > axes or len(array) > _TERMS or not are_few(array.shape[-1]):
-        return operation.reduce(array, tuple(range(axes)))
+        return operation(array, tuple(range(axes)))
     for _ in range(axes):
-        array = kept(reduce(operation, list(array)))
+        array = kept(reduce(_OF_TWO[operation], list(array)))
     return array
 
 

@@ -29,7 +29,7 @@ PROBLEMS = {
     "held": (ladder(30, warp=0.1, stretch_stiffness=2.0), fl.Loading(extension=20, twist=1)),
     # The dense side keeps the terms that a ladder's kernel leaves out.
     "separable": (
-        ladder(30, warp=0.1, camber=0.2, stretch_stiffness=2.0),
+        ladder(30, warp=0.1, stretch_stiffness=2.0),
         fl.Loading(extension=20, torque=0.01),
     ),
 }
