@@ -63,7 +63,8 @@ def spokes(count: int, loaded: bool = False) -> dict[str, float]:
 
 
 def stability_map(rows: int, columns: int) -> dict[str, float]:
-    fl.stability_map(LONG_PERVERSION.model, warp=[0, 1], length=[2, 30])  # compiles
+    fl.stability_map(LONG_PERVERSION.model, warp=[0, 1], length=[2, 30])  # compiles the batch
+    fl.minimize(LONG_PERVERSION.model, "left_helix")  # and the solve with which doubtful points are refined
     warp, length = np.linspace(0, 1, rows), np.linspace(2, 30, columns)
     start = time.perf_counter()
     found = fl.stability_map(LONG_PERVERSION.model, warp=warp, length=length)

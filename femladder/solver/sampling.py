@@ -26,7 +26,7 @@ _NEGLIGIBLE = 1e-11  # misfit times share of the length, which ends the halving 
 
 def sees(task: Task, nodes: np.ndarray, degree: int) -> bool:
     """Whether every corner of a Profile has a node, and the Gauss points capture every function of R."""
-    if task.formulation.is_plain and not task.graded:
+    if task.formulation.is_plain and not task.graded:  # the common case, spared the rest
         return True
     length, positions = nodes[-1], corners(task.birod) if task.graded else ()
     if len(positions):

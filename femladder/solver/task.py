@@ -139,8 +139,8 @@ class Task:
         return {}
 
     @cached_property
-    def _first_runs(self) -> dict[int, tuple[Controls, Callable[[], Solution]]]:
-        """The latest from each beginning, by its `id`."""
+    def _first_runs(self) -> dict[int, tuple[Unknowns, Controls, Callable[[], Solution]]]:
+        """The latest from each beginning, by the `id` of its unknowns. Holding those keeps it unique."""
         return {}
 
     def start(self, guess: Guess, nodes: Array, degree: int) -> Unknowns:
@@ -154,11 +154,12 @@ class Task:
     def run(self, problem: Problem, start: Unknowns, controls: Controls) -> Solution:
         """`problem` is this task's own, on the nodes of `start`."""
         known = self._first_runs.get(id(start))
-        if known is None or known[0] != controls:
-            known = controls, packed(solve_and_judge, self.formulation_for(problem), problem, start, controls)
-            if any(start is kept for _, kept in list(self.beginnings.values())):
-                self._first_runs[id(start)] = known
-        return known[1]()
+        if known and known[1] == controls:
+            return known[2]()
+        run = packed(solve_and_judge, self.formulation_for(problem), problem, start, controls)
+        if any(start is kept for _, kept in list(self.beginnings.values())):
+            self._first_runs[id(start)] = start, controls, run
+        return run()
 
     def formulation_for(self, problem: Problem) -> Formulation:
         """The cheapest formulation that is exact for one of this task's problems."""

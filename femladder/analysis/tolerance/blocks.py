@@ -31,7 +31,7 @@ class BlockPlan(Plan):
     def block_size(self) -> int:
         return max(1, self.chunk_size // 4)
 
-    def coarse(self, points: np.ndarray) -> tuple[End, Array]:
+    def _descents(self, points: np.ndarray) -> tuple[End, Array]:
         formulation, (problems, starts, controls) = self._posed(points, self.block_size)
         rows = [(problems, starts._replace(field=field), controls) for field in starts.field.swapaxes(0, 1)]
         end, unknowns, _ = self.in_blocks(_reach, formulation, rows)

@@ -108,17 +108,18 @@ class Plan:
 
     def coarse(self, points: np.ndarray) -> tuple[End, Array]:
         """The descents on this plan's mesh, with the fields of θ, for up to `chunk_size` points."""
-        count = len(points)
-        padded = np.pad(points, ((0, self.chunk_size - count), (0, 0)), mode="edge")
-        formulation, (problems, starts, controls) = self.pose(padded)
-        rows = np.arange(starts.field.shape[1])
-        if mirrored := self.mirrored and len(rows) > 1:
-            starts, rows = starts._replace(field=np.delete(starts.field, 1, axis=1)), rows - (rows > 0)
-        found = call(descend_all, formulation, problems, starts, controls, count)
-        ends, field = jax.tree.map(lambda array: array[:count, rows], found)
-        if mirrored:
+        found = self._descents(points)
+        count = found[1].shape[1]
+        rows = [0, *range(count)] if self.mirrored else list(range(count))
+        ends, field = jax.tree.map(lambda array: array[: len(points), rows], found)
+        if self.mirrored:
             field[:, 1] = fields.mirror_image(field[:, 1])
         return ends, field
+
+    def _descents(self, points: np.ndarray) -> tuple[End, Array]:
+        count = len(points)
+        formulation, posed = self.pose(np.pad(points, ((0, self.chunk_size - count), (0, 0)), mode="edge"))
+        return call(descend_all, formulation, *posed, count)
 
     def _refined(self, values: np.ndarray, start: int) -> tuple[End, int, bool]:
         try:
@@ -151,7 +152,10 @@ def descent_controls(task: Task) -> Controls:
 def _pose(plan: Plan, values: Sequence[Array]) -> Posed:
     task = plan.task(values)
     nodes = task.nodes(plan.elements)
-    starts = [task.start(start, nodes, DEGREE) for start in starts_of(task)[: plan.starts]]
+    chosen = [
+        start for i, start in enumerate(starts_of(task)[: plan.starts]) if not (plan.mirrored and i == 1)
+    ]
+    starts = [task.start(start, nodes, DEGREE) for start in chosen]
     field = namespace(starts).stack([start.field for start in starts])
     controls = descent_controls(task)._replace(accuracy=1e-9, iterations=_ITERATIONS)
     return task.problem(nodes, DEGREE), starts[0]._replace(field=field), controls
