@@ -49,7 +49,7 @@ class Columns(NamedTuple):
 
 def total(array: Array) -> Array:
     """The sum over the points or shape functions, and over the elements."""
-    return folded(jnp.sum, array, 2) if is_traced(array) else array.sum(axis=(0, 1))
+    return folded(jnp.sum, array, min(array.ndim, 2)) if is_traced(array) else array.sum()
 
 
 def largest(array: Array) -> Array:
