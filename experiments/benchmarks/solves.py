@@ -54,15 +54,13 @@ def batch() -> Iterator[Row]:
         return state.theta(length * stations), state.stable
 
     # Each side takes one setting for all the ladders: its quickest that is right on the sample.
-    def solve_sample(mesh: fl.Mesh) -> list[Answer]:
-        return [_solve(problem.model, mesh) for problem in sample]
+    def suits(mesh: fl.Mesh) -> bool:
+        return all(problem.accepts(_solve(problem.model, mesh)) for problem in sample)
 
-    def is_right(answers: list[Answer]) -> bool:
-        return all(map(Perversion.accepts, sample, answers))
-
-    mesh = fastest(sized(MESHES, MESHES[:1]), solve_sample, is_right)
-    solve_all = jax.jit(jax.vmap(partial(fields_of, mesh)))
-    compiling = seconds(lambda: solve_all.lower(lengths, warps).compile())
+    batches = {m: jax.jit(jax.vmap(partial(fields_of, m))) for m in filter(suits, sized(MESHES, MESHES[:1]))}
+    compiling = {m: seconds(partial(solve_all, lengths, warps)) for m, solve_all in batches.items()}
+    mesh = fastest(batches, lambda mesh: jax.block_until_ready(batches[mesh](lengths, warps)), bool)
+    solve_all = batches[mesh]
     theta, stable = map(np.asarray, solve_all(lengths, warps))
     exact = [Perversion(*pair).exact(pair[0] * stations) for pair in zip(lengths, warps, strict=True)]
     require(bool(stable.all() and abs(theta - exact).max() <= ACCURACY), "the batch misses the closed form")
@@ -79,7 +77,7 @@ def batch() -> Iterator[Row]:
     ) / [[sampled], [count]]
     details = (
         f"{duration(mine)} a ladder on {mesh} against {duration(theirs)} with {setting}; "
-        f"compiling took {duration(compiling)}"
+        f"the first call took {duration(compiling[mesh])}"
     )
     target = "≥ 150" if jax.__version_info__ >= (0, 11) else "≥ 100"
     yield Row(f"{count:,} ladders against solve_bvp", "times faster", list(theirs / mine), target, details)

@@ -49,7 +49,8 @@ class Columns(NamedTuple):
 
 def total(array: Array) -> Array:
     """The sum over the points or shape functions, and over the elements."""
-    return folded(jnp.sum, array, min(array.ndim, 2)) if is_traced(array) else array.sum()
+    axes = min(array.ndim, 2)
+    return folded(jnp.sum, array, axes) if is_traced(array) else array.sum(axis=tuple(range(axes)))
 
 
 def largest(array: Array) -> Array:
