@@ -13,6 +13,7 @@ from femladder._arrays import Array, is_traced, namespace, read_only, sealed
 from femladder._errors import InputError
 from femladder._notebook import ShownInNotebooks
 from femladder.built import service, softness
+from femladder.built.algebra.blas_threads import one_blas_thread
 from femladder.built.flanges import Flanges
 from femladder.built.layout import EXTENSION, TWIST, Layout
 from femladder.built.linearization import Linearization, spine_of
@@ -239,7 +240,8 @@ class SpokedEquilibrium(ShownInNotebooks):
         self, name: str, compute: Callable[[], Any], enough: Callable[[Any], bool] = lambda _: True
     ) -> Any:
         if name not in self._results or not enough(self._results[name]):
-            self._results[name] = compute()
+            with one_blas_thread():
+                self._results[name] = compute()
         return self._results[name]
 
     def _single(self, what: str) -> "SpokedEquilibrium":

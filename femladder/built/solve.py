@@ -146,6 +146,7 @@ def _best_of(rough: list[Solution], descend: bool) -> Solution:
     return best._replace(assessment=best.assessment._replace(error=error), steps=rough[-1].steps)
 
 
+@one_blas_thread()
 def judge(task: Task, found: Iterate, softest: Softest | None = None) -> Assessment:
     richer = task.problem(found.layout.with_degree(found.layout.degree + ENRICHMENT))
     try:

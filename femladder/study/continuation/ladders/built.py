@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from femladder._errors import ConvergenceError, InputError
+from femladder.built.algebra.blas_threads import one_blas_thread
 from femladder.built.equilibrium import HELIX_SHARE, SpokedEquilibrium
 from femladder.built.estimate import Assessment
 from femladder.built.flanges import Flanges
@@ -79,6 +80,7 @@ class BuiltCurve(Curve):
         tangent = grid.embed(0 * unknowns, 1.0)
         return self._point(grid, np.append(unknowns, parameter), tangent, state.morse_index)
 
+    @one_blas_thread()
     def correct(
         self, grid: BuiltGrid, guess: np.ndarray, heading: np.ndarray | None, near: Point | None
     ) -> Point:
@@ -121,6 +123,7 @@ class BuiltCurve(Curve):
         point.posed.probes, point.modes = near.posed.probes, dict(near.modes)
         return point
 
+    @one_blas_thread()
     def watch(self, point: Point, number: int) -> None:
         linear, shift = Linearization(*point.posed.found), _SHIFT * point.stiffness
         weights = metric(linear.layout, linear.problem)
@@ -135,6 +138,7 @@ class BuiltCurve(Curve):
                 for k in set(range(len(values))) - set(point.eigenvalues):
                     point.note(k, values[k], rates[k], 1e-8 * abs(values[k]), point.grid.embed(modes[:, k]))
 
+    @one_blas_thread()
     def along_parameter(self, point: Point) -> tuple[np.ndarray, float]:
         linear = Linearization(*point.posed.found)
         solver = linear.factor(_SHIFT * point.stiffness * metric(linear.layout, linear.problem))
