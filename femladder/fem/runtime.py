@@ -24,6 +24,7 @@ MOST_POINTS = 4000  # in an array whose sums XLA does not hand to a library too
 _TERMS = 16  # of a sum that the compiler will still write out
 _OF_TWO: dict[Callable, Callable] = {jnp.sum: jnp.add, jnp.max: jnp.maximum}
 _TRANSPOSABLE = ContextVar("transposable", default=False)
+_IN_ONE_LOOP = ContextVar("in_one_loop", default=False)  # whose loops are joined on every release
 
 
 def kept(arrays: Any) -> Any:
@@ -54,11 +55,19 @@ def are_few(elements: int) -> bool:
     return elements < _TERMS
 
 
+def _is_brief(array: Array, axes: int) -> bool:
+    """Whether it is of one small design, in a kernel of ours. Each run allocates three buffers for every sum
+    that is not written out, and there that takes longer than the sum.
+    """
+    return _IN_ONE_LOOP.get() and array.ndim == axes and array.shape[-1] <= _TERMS
+
+
 def folded(operation: Callable, array: Array, axes: int) -> Array:
     """The `jnp.sum` or `jnp.max` over the first `axes`, of which the last runs over the elements."""
     if array.ndim > axes > 1:  # there are lanes; in two stages, the first is in vector instructions
         return operation(kept(operation(array, 0)), 0)
-    if array.ndim > axes or len(array) > _TERMS or not are_few(array.shape[-1]):
+    written_out = _is_brief(array, axes) or (array.ndim == axes and are_few(array.shape[-1]))
+    if len(array) > _TERMS or not written_out:
         return operation(array, tuple(range(axes)))
     for _ in range(axes):
         array = kept(reduce(_OF_TWO[operation], list(array)))
@@ -68,7 +77,8 @@ def folded(operation: Callable, array: Array, axes: int) -> Array:
 def along_elements(step: Callable, first: Array, rows: Any, reverse: bool = False) -> tuple[Array, Array]:
     """The last value of `step`, and the one that enters each row. With lanes, `first` has two axes."""
     # Older releases start five operations in each turn of such a loop just to keep its books.
-    unroll = not JOINS_LOOPS and first.ndim > 1 and are_few(len(jax.tree.leaves(rows)[0]))
+    is_joined = JOINS_LOOPS or _IN_ONE_LOOP.get()
+    unroll = not is_joined and first.ndim > 1 and are_few(len(jax.tree.leaves(rows)[0]))
 
     def turn(value: Array, row: Any) -> tuple[Array, Array]:
         return kept(step(value, row)) if unroll else step(value, row), value
@@ -86,13 +96,17 @@ def rows_of(tree: Any) -> Array:
 
 
 @contextmanager
-def transposable() -> Iterator[None]:
-    """For a derivative rule, which reverse mode runs backwards. It cannot do so with `_short_sums`."""
-    token = _TRANSPOSABLE.set(True)
+def _switched_on(switch: ContextVar) -> Iterator[None]:
+    token = switch.set(True)
     try:
         yield
     finally:
-        _TRANSPOSABLE.reset(token)
+        switch.reset(token)
+
+
+def transposable() -> Any:
+    """For a derivative rule, which reverse mode runs backwards. It cannot do so with `_short_sums`."""
+    return _switched_on(_TRANSPOSABLE)
 
 
 def contract(tables: Sequence[np.ndarray], arrays: Sequence[Array]) -> Array:
@@ -117,6 +131,8 @@ def _short_sums(tables: Sequence[np.ndarray], arrays: Sequence[Array]) -> Array:
         for table, array in zip(tables, kept(arrays), strict=True)
     )
     terms = sum(others, first)
+    if _is_brief(arrays[0], 2):
+        return kept(reduce(lax.add, [lax.index_in_dim(terms, k, keepdims=False) for k in range(len(terms))]))
     return kept(terms.sum(axis=0)) if terms.size <= MOST_POINTS else summed(terms)
 
 
@@ -139,7 +155,7 @@ def in_one_loop(function: Callable) -> Callable:
     What is left outside is then so little that the runtime keeps to the calling thread, and waking another
     takes longer than a solve. From JAX 0.12 the body may also become one piece of machine code.
     """
-    traced_once = jax.jit(function)
+    traced_once = jax.jit(_switched_on(_IN_ONE_LOOP)(function))
 
     def looped(*arguments: Any) -> Any:
         # A loop that XLA knew to run once would be dissolved, and work that ignores the count moved out.

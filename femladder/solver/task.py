@@ -10,7 +10,7 @@ import numpy as np
 from femladder._arrays import Array, is_traced, read_only
 from femladder._errors import InputError
 from femladder.fem.basis import point_count
-from femladder.fem.compiled import packed
+from femladder.fem.compiled import Repeatable
 from femladder.fem.fields import gauss_positions
 from femladder.fem.mesh import Mesh, place_nodes
 from femladder.fem.newton import Controls
@@ -156,7 +156,7 @@ class Task:
         known = self._first_runs.get(id(start))
         if known and known[1] == controls:
             return known[2]()
-        run = packed(solve_and_judge, self.formulation_for(problem), problem, start, controls)
+        run = Repeatable(solve_and_judge, self.formulation_for(problem), problem, start, controls)
         if any(start is kept for _, kept in list(self.beginnings.values())):
             self._first_runs[id(start)] = start, controls, run
         return run()

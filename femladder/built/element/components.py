@@ -42,7 +42,5 @@ def rotated(rotation: Components, vector: Components) -> Components:
 
 def along_each(function: Callable, at: Components) -> tuple[Any, Any]:
     """The value, and the derivatives by each component, which are along a new first axis."""
-    # Made to depend on the arguments, since XLA would move constants out of the loop that `call` runs.
-    ones = jax.lax.optimization_barrier((np.ones(at[0].shape), at[0]))[0]
-    directions = [unit[:, None] * ones for unit in np.eye(len(at))]
+    directions = [np.outer(unit, np.ones(at[0].shape)) for unit in np.eye(len(at))]
     return jax.vmap(lambda change: jax.jvp(function, (list(at),), (change,)), out_axes=(None, 0))(directions)

@@ -4,12 +4,13 @@ import threading
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import ExitStack, contextmanager, nullcontext
 from contextvars import ContextVar
-from functools import cache, lru_cache, partial
+from functools import cache, lru_cache
 from typing import Any
 
 import jax
 import numpy as np
 
+from femladder._arrays import Array
 from femladder._jax_settings import own_settings
 from femladder.fem.compiled import store
 from femladder.fem.compiled.compiler import compiled
@@ -36,15 +37,30 @@ def call(function: Callable, static: Hashable, *arguments: Any) -> Any:
 
     The arrays that come out are read-only. The caller's JAX settings have no effect.
     """
-    return packed(function, static, *arguments)()
+    kernel, flat = _prepared(function, static, arguments)
+    return kernel(flat)
 
 
-def packed(function: Callable, static: Hashable, *arguments: Any) -> Callable[[], Any]:
+class Repeatable:
     """That call, with a copy of its arguments, to be made any number of times."""
+
+    def __init__(self, function: Callable, static: Hashable, *arguments: Any) -> None:
+        self._kernel, self._flat = _prepared(function, static, arguments)
+        self._calls = 0
+
+    def __call__(self) -> Any:
+        self._calls += 1
+        if self._calls == 2:  # it costs as much as handing the vector over several times
+            with own_settings(), jax.ensure_compile_time_eval(), jax.default_device(jax.devices()[0]):
+                self._flat = jax.device_put(self._flat).block_until_ready()
+        return self._kernel(self._flat)
+
+
+def _prepared(function: Callable, static: Hashable, arguments: tuple) -> tuple["Kernel", np.ndarray]:
     leaves, structure = jax.tree_util.tree_flatten(arguments)
     shapes = tuple([getattr(leaf, "shape", ()) for leaf in leaves])
     kernel = kernel_for(function, static, structure, shapes, _HURRIED.get())
-    return partial(kernel, np.concatenate(leaves, axis=None, dtype=float))
+    return kernel, np.concatenate(leaves, axis=None, dtype=float)
 
 
 class Kernel:
@@ -57,7 +73,7 @@ class Kernel:
         self._ready: tuple[Any, Layout] | None = None
         self._compiled_here: tuple[Any, Layout] | None = None
 
-    def __call__(self, flat: np.ndarray) -> Any:
+    def __call__(self, flat: Array) -> Any:
         # Entering our own settings takes as long as a short kernel, so the caller's are tried first.
         # Even `suppress` would cost a hundredth of a solve.
         if self._ready is not None and jax.enable_x64.value:
@@ -107,7 +123,7 @@ class Kernel:
 kernel_for = lru_cache(maxsize=256)(Kernel)
 
 
-def _run(ready: tuple[Any, Layout], flat: np.ndarray) -> Any:
+def _run(ready: tuple[Any, Layout], flat: Array) -> Any:
     executable, layout = ready
     return layout.unpack(_reader()(executable(flat)))
 

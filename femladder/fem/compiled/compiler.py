@@ -9,19 +9,20 @@ import jax
 from femladder.fem.compiled.joined import Joined, joined
 from femladder.fem.runtime import JOINS_LOOPS
 
+# Handing so little work to other threads takes longer than doing it. XLA would also hand over any work that
+# it has moved out of the loop of `in_one_loop`.
+_THREADING_PASSES = "cpu-parallel-task-assigner,while-loop-invariant-code-motion"
 _OPTIONS: dict[str, Any] = {
     # These loops are short. LLVM's higher levels make them no quicker, but for a fifth on older releases.
     "xla_backend_optimization_level": 1 if JOINS_LOOPS else 2,
     "xla_cpu_prefer_vector_width": 512,
-    # Handing so little work to other threads takes longer than doing it.
     "xla_cpu_scheduler_type": "CPU_SCHEDULER_TYPE_MEMORY_OPTIMIZED",
-    "xla_disable_hlo_passes": "cpu-parallel-task-assigner",
+    "xla_disable_hlo_passes": _THREADING_PASSES,
 }
 _HURRIED_OPTIONS: dict[str, Any] = {
     "xla_backend_optimization_level": 0,
     # Joining and simplifying the loops takes longer than a few calls win back.
-    "xla_disable_hlo_passes": "cpu-parallel-task-assigner,small-while-loop-hoisting,simplify-while-loops,"
-    "while-loop-invariant-code-motion",
+    "xla_disable_hlo_passes": f"{_THREADING_PASSES},small-while-loop-hoisting,simplify-while-loops",
 }
 # This release has two code generators, and the older one takes half the time.
 _RELEASE_OPTIONS = {"xla_cpu_use_fusion_emitters": False} if jax.__version_info__[:2] == (0, 10) else {}

@@ -11,7 +11,6 @@ import jax
 import numpy as np
 
 _EXTRA_OPTIONS = [{"name": "xla_cpu_small_while_loop_byte_threshold", "value": str(10**9)}]
-_LONGEST_KEPT = 10_000  # entries; a longer vector is not worth its memory
 
 
 class Joined:
@@ -19,15 +18,9 @@ class Joined:
 
     def __init__(self, entrance: Any, program: Any) -> None:
         self.entrance, self.program = entrance, program
-        self._latest: tuple[Any, Any] = None, None
 
-    def __call__(self, flat: np.ndarray) -> jax.Array:
-        """A call that was packed once comes with the same vector every time, and nothing writes to that."""
-        latest = self._latest  # another thread may replace it
-        if latest[0] is not flat:
-            latest = flat, self.entrance(flat)
-            self._latest = latest if flat.size < _LONGEST_KEPT else (None, None)
-        return self.program.execute([latest[1]])[0]
+    def __call__(self, flat: np.ndarray | jax.Array) -> jax.Array:
+        return self.program.execute([self.entrance(flat) if isinstance(flat, np.ndarray) else flat])[0]
 
 
 def joined(lowered: Any, options: dict[str, Any]) -> Joined | None:
