@@ -76,7 +76,7 @@ def has_only_numbers(record: Any) -> bool:
     elif hasattr(record, "__dataclass_fields__") and not callable(record):
         values = vars(record).values()
     else:
-        return type(record) in _PLAIN or isinstance(record, int)
+        return type(record) in _PLAIN or isinstance(record, int | str)
     return _PLAIN.issuperset(map(type, values)) or all(map(has_only_numbers, values))
 
 

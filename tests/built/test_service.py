@@ -25,6 +25,14 @@ def loaded(name):
     return fl.minimize(irregular(), "left_helix", loading=LOADINGS[name])
 
 
+def test_a_model_that_is_solved_again_heeds_each_new_loading():
+    """A beam of stiffness 4, whose tip moves by F L³ / 12."""
+    model, light, heavy = straight(4, 3), *(cantilever(tip_force=(0, y, 0)) for y in (1e-5, 3e-5))
+    for loading in (light, light, heavy, light):
+        tip = fl.solve(model, "straight", loading=loading).tip
+        assert tip[1] == approx(loading.tip_force[1] * 4**3 / 12, rel=1e-6)
+
+
 def weights(state):
     """Each mass times gravity, and the point at which it acts."""
     model, at = state.model, np.linspace(0, state.model.length, 4001)

@@ -30,10 +30,15 @@ def _scan(step: Callable, carry: Array, rows: tuple, reverse: bool = False) -> t
 
 def _recur(matrices: Array, offsets: Array, first: Array, reverse: bool = False) -> tuple[Array, Array]:
     """x ↦ matrix x + offset along the chain: the last x, and the one that enters each step."""
-    last, (entering,) = _scan(
-        lambda x, row: (row[0].dot(x) + row[1], (x,)), first, (matrices, offsets), reverse
-    )
-    return last, entering
+    if is_traced(matrices, offsets, first):
+        return jax.lax.scan(
+            lambda x, row: (row[0] @ x + row[1], x), first, (matrices, offsets), reverse=reverse
+        )
+    order = slice(None, None, -1 if reverse else 1)
+    values = np.concatenate([first[None], offsets[order]])
+    for matrix, entering, leaving in zip(matrices[order], values, values[1:], strict=False):
+        leaving += matrix.dot(entering)
+    return values[-1], values[:-1][order]
 
 
 def _held(free: Array) -> tuple[Array, Array]:

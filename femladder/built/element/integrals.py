@@ -53,7 +53,7 @@ def _load_rows(first: Array, second: Array, mass_beyond: Array) -> Array:
         picked(both, rows, 0) * factors[:, None] for rows in (_ROWS[:, :SHAPE_VARIABLES], _ROWS[:, _ENTERS])
     )
     by_shape = _rod_by_rod(by_shape).reshape(count, len(_ROWS), -1) @ shapes.reshape(-1, shapes.shape[-1])
-    return xp.concatenate([(by_loads * factors[:-1]).sum(axis=-1).transpose(2, 0, 1), by_shape], axis=-1)
+    return xp.concatenate([xp.vecdot(by_loads, factors[:-1]).transpose(2, 0, 1), by_shape], axis=-1)
 
 
 def _rod_by_rod(entries: Array) -> Array:
