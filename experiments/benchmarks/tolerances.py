@@ -36,7 +36,7 @@ def tolerance() -> Iterator[Row]:
     axes = {"warp": np.linspace(0.095, 0.125, 100), "length": np.linspace(23.9, 24.1, samples // 100)}
     sides = (lambda: study(samples), lambda: fl.stability_map(model, **axes))
     in_turn(*sides, rounds=1)  # compiles
-    ours, maps = in_turn(*sides, rounds=3)
+    ours, maps = in_turn(*sides)
     details = f"{duration(ours)} against {duration(maps)}"
     yield Row(
         "10⁴ samples of tolerances against a map of 10⁴", "times its time", list(ours / maps), "≤ 2", details

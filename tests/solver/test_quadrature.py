@@ -51,5 +51,5 @@ def test_the_kernel_of_maps_doubts_them_too():
     task = Task.of(replace(ladder(66).as_birod(), extra_energy=cornered))
     nodes, start = begin(task, lambda position: np.interp(position, along, theta), fl.Mesh(64, 10))
     posed = task.problem(nodes, 10), start._replace(field=start.field[None]), task.controls(descend=False)
-    end, _ = call(descend_all, task.formulation, *jax.tree.map(lambda leaf: np.array([leaf]), posed), 1)
+    end, _ = call(descend_all, task.formulation, *jax.tree.map(lambda leaf: np.array([leaf]), posed))
     assert end.converged and 0 < end.eigenvalue < end.eigenvalue_error

@@ -162,7 +162,7 @@ def test_the_shortcuts_for_free_ladders_lose_no_state(stretch, awkward):
 def test_designs_that_agree_only_at_the_corners_are_posed_apart():
     def posed_warp(power):
         plan = Plan.of(lambda values: (ladder(10, warp=values[0] ** power), None), {"x": np.arange(2.0)})
-        table = plan.pose(np.array([[0.5]]))[1][0].constants.table[0]
+        table = plan.pose(np.array([[0.5]]), 1)[1][0].constants.table[0]
         _, minus, plus = Constants(table, None, ()).properties
         return plus.relaxed_edgewise - minus.relaxed_edgewise
 

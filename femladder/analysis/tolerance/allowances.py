@@ -59,8 +59,8 @@ def _stratified(passed: np.ndarray, sizes: np.ndarray, count: int) -> tuple[np.n
     are all taken. Of the failures and the other passes, the first ones stand for the rest.
     """
     passes = np.flatnonzero(passed)
-    extreme = passes[np.argsort(-sizes[passes])[: count // 4]]
-    groups = sorted((extreme, np.flatnonzero(~passed), np.setdiff1d(passes, extreme)), key=len)
+    largest = np.argsort(-sizes[passes])[: count // 4]
+    groups = sorted((passes[largest], np.flatnonzero(~passed), np.delete(passes, largest)), key=len)
     chosen, weights = [], []
     for place, group in enumerate(groups):
         taken = group[: max(1, count // (len(groups) - place))]

@@ -53,13 +53,10 @@ class Judge:
         return Judge(workshop, wells, tuple(required), Mapper.of(workshop, wells) if is_mapped else None)
 
     def chunk_size(self, samples: int, wanted: list[Figure] | None = None) -> int:
-        """For `checks`, or for those `figures`. A chunk costs milliseconds to begin, but cores need a few."""
+        """For `checks`, or for those `figures`."""
         if not self.mapper or (wanted and not self.mapper.can_measure(wanted)):
             return _ONE_AT_A_TIME
-        block = self.mapper.plan.block_size
-        if wanted:
-            return block
-        return 8 * block if samples > 64 * block else min(4 * block, max(2 * block, -(-samples // 2)))
+        return self.mapper.plan.block_size if wanted else self.mapper.plan.share_of(samples)
 
     @property
     def faults(self) -> list[str]:

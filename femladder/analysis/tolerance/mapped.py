@@ -83,7 +83,7 @@ class Mapper:
         starts = [self.starts[state] for state in states]
         formulation, problems, reached = self.plan.follow(points, starts, _STEPS_TO_SADDLES)
         rows = [(problems, Unknowns(*parts)) for parts in zip(*reached.unknowns, strict=True)]
-        response, end = self.plan.in_blocks(responses_of, formulation, rows), reached.end
+        response, end = self.plan.by_row(responses_of, formulation, rows), reached.end
         is_sharp = (end.converged == 1) & (end.error < _ERROR)
         is_pass = is_sharp & (reached.morse_index == 1) & (end.eigenvalue < -end.eigenvalue_error)
         stable = self._are_stable(reached, list(wells))

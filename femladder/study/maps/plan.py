@@ -13,7 +13,6 @@ from femladder._arrays import Array, namespace
 from femladder._errors import ConvergenceError, InputError
 from femladder._jax_settings import own_settings
 from femladder.fem import fields
-from femladder.fem.compiled import call
 from femladder.fem.newton import Controls
 from femladder.fem.problem import Problem, Unknowns
 from femladder.model.case import Case
@@ -24,7 +23,7 @@ from femladder.solver.refinement import begin, elements_needed
 from femladder.solver.sampling import sees
 from femladder.solver.task import Task
 from femladder.study.census.ideal.collection import IdealCollection
-from femladder.study.maps.batch import descend_all, end_of
+from femladder.study.maps.batch import descend_all, end_of, first_of, in_blocks
 from femladder.study.maps.ends import End, classify
 from femladder.study.maps.starts import Start, free_starts, is_free_and_uniform, starts_of, with_mirror_images
 
@@ -120,10 +119,8 @@ class Plan:
         return kind, sure & (accurate | (kind == _COILED)) & (not self.blind)
 
     def coarse(self, points: np.ndarray) -> tuple[End, Array]:
-        """The descents on this plan's mesh, with the fields of θ, for up to `chunk_size` points."""
-        count = len(points)
-        formulation, posed = self.pose(np.pad(points, ((0, self.chunk_size - count), (0, 0)), mode="edge"))
-        return jax.tree.map(lambda array: array[:count], call(descend_all, formulation, *posed, count))
+        """The descents on this plan's mesh, with the fields of θ."""
+        return in_blocks(descend_all, *self.pose(points, self.chunk_size), self.chunk_size)
 
     def _refined(self, values: np.ndarray, start: int) -> tuple[End, int, bool]:
         try:
@@ -137,14 +134,19 @@ class Plan:
         return end, *classify(end, theta, self.wraps)
 
     @own_settings()
-    def pose(self, points: np.ndarray) -> tuple[Formulation, Posed]:
-        """The problem, the starts and the controls at each row of `points`, stacked."""
+    def pose(self, points: np.ndarray, size: int) -> tuple[Formulation, Posed]:
+        """The problem, the starts and the controls at each row of `points`, stacked.
+
+        Posing is compiled too, for `size` points at a time.
+        """
+        padded = np.pad(points, ((0, -len(points) % size), (0, 0)), mode="edge")
         try:
-            posed = _vectorized(self)(points)
+            blocks = np.split(padded, len(padded) // size)
+            posed = first_of(list(map(_vectorized(self), blocks)), len(points))
         except (TypeError, ValueError):  # a function of R or a design file, which JAX cannot trace
             each = [_pose(self, values) for values in points.tolist()]
             posed = jax.tree.map(lambda *leaves: np.stack(leaves), *each)
-        tables = np.asarray(posed[0].constants.table).swapaxes(0, 1)
+        tables = posed[0].constants.table.swapaxes(0, 1)
         return self.task(points[0].tolist()).formulation.specialized(tables), posed
 
 
