@@ -50,6 +50,19 @@ def test_an_interrupted_job_resumes_and_another_job_is_refused(tmp_path):
         gather(squares(fingerprint="cubes"), None, tmp_path)
 
 
+def test_a_lone_chunk_is_solved_by_the_caller_and_kept(tmp_path):
+    threads = []
+
+    def solve(items):
+        threads.append(threading.current_thread())
+        return {"square": items**2}
+
+    for _ in range(2):
+        found = gather(Job(solve, lambda span: np.r_[span], 4, 5, "lone"), None, tmp_path)
+        assert found["square"].tolist() == [0, 1, 4, 9]
+    assert threads == [threading.current_thread()]
+
+
 def test_only_a_few_chunks_are_made_ahead():
     made = []
     chunks = chunks_of(Job(dict, lambda span: made.append(span) or {}, 10**5, 1))

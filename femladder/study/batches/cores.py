@@ -15,6 +15,8 @@ _WORTH_PROCESSES = 8  # chunks; a process takes seconds to start
 
 
 def cores_for(solve: Callable, chunks: int, mostly_python: bool) -> "Threads":
+    if chunks == 1:
+        return Caller(solve, 1)
     count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     if not mostly_python:
         return Threads(solve, count)
@@ -45,6 +47,15 @@ class Threads:
 
     def stop(self, busy: bool) -> None:
         self._executor.shutdown(wait=False, cancel_futures=True)
+
+
+class Caller(Threads):
+    """For a lone chunk. A new thread would add a millisecond, and a study may run dozens of small jobs."""
+
+    def submit(self, inputs: Any) -> Future:
+        future: Future = Future()
+        future.set_result(self._solve(inputs))
+        return future
 
 
 class Processes(Threads):
