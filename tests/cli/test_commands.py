@@ -108,6 +108,7 @@ def test_pull_holds_the_twist(femladder):
     assert last["twist"] == pytest.approx(first["twist"]) and last["extension"] > first["extension"]
 
 
+@pytest.mark.long
 def test_a_map_resumes_after_an_interruption_and_matches_the_closed_forms(femladder, monkeypatch):
     def interrupted(*arguments):
         def stop(done, total):

@@ -146,6 +146,7 @@ def test_a_narrow_well_of_theta_is_found_or_is_a_doubt():
     assert "abruptly" in with_well(1e-4).reason
 
 
+@pytest.mark.long
 def test_dead_loads():
     loading = fl.Loading(force=0.05, torque=-0.01)
     found = fl.equilibria(ladder(10, warp=0.3), loading=loading)

@@ -39,6 +39,7 @@ def barriers(design):
     return {step.start.kind: step.height * design.units.joules for step in steps}
 
 
+@pytest.mark.long
 def test_the_best_warp_is_where_the_barriers_cross():
     result = optimized(goal='maximize = "barrier"')
     assert result.settings[0].optimum == pytest.approx(2.75759, abs=5e-6)
