@@ -46,11 +46,13 @@ def test_a_kernel_compiled_in_haste_gives_the_same_state():
 
 
 def test_a_loop_of_solves_keeps_no_memory():
+    """By its peak: the store of recent models fills and empties, so what is left at the end is chance."""
+
     def loop(count):
         for warp in np.linspace(0.25, 0.35, count):
             fl.solve(ladder(10, warp=warp), "perversion")
         gc.collect()
-        return tracemalloc.get_traced_memory()[0], len(jax.live_arrays())
+        return tracemalloc.get_traced_memory()[1], len(jax.live_arrays())
 
     loop(1)
     tracemalloc.start()
@@ -58,7 +60,7 @@ def test_a_loop_of_solves_keeps_no_memory():
         before, after = loop(100), loop(1000)
     finally:
         tracemalloc.stop()
-    assert after[0] - before[0] < 200_000  # each state takes 12 kB; free lists fill 100 kB
+    assert after[0] - before[0] < 200_000  # each state takes 12 kB; Python's own caches fill 130 kB
     assert after[1] == before[1]
 
 
