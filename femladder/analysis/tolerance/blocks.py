@@ -54,4 +54,5 @@ class BlockPlan(Plan):
         """The kernel's results as (rows, points), for rows of arguments that are stacked by point."""
         arguments = jax.tree.map(lambda *parts: np.concatenate(parts), *rows)
         results = in_blocks(kernel, formulation, arguments, self.block_size)
-        return jax.tree.map(lambda array: np.stack(np.split(array, len(rows))), results)
+        shape = len(rows), len(jax.tree.leaves(rows)[0])
+        return jax.tree.map(lambda array: array.reshape(*shape, *array.shape[1:]), results)
